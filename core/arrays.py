@@ -1,0 +1,120 @@
+"""Array idioms that the whole core shares."""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+Array = NDArray[Any]
+
+INDEX = np.int32
+
+
+def indices(count: int) -> Array:
+    return np.arange(count, dtype=INDEX)
+
+
+def starts_of(sizes: Array) -> Array:
+    """Where each group begins when groups of these sizes lie end to end."""
+    return (np.cumsum(sizes) - sizes).astype(INDEX)
+
+
+def owners_of(sizes: Array) -> Array:
+    """The group of each item when groups of these sizes lie end to end."""
+    return np.repeat(indices(len(sizes)), sizes)
+
+
+def places_in(sizes: Array) -> Array:
+    """Each item's place in its group when groups of these sizes lie end to end."""
+    return indices(int(sizes.sum())) - np.repeat(starts_of(sizes), sizes)
+
+
+def ranges(starts: Array, sizes: Array) -> Array:
+    """The ranges `start .. start + size`, end to end."""
+    return indices(int(sizes.sum())) + np.repeat(starts - starts_of(sizes), sizes)
+
+
+def inverse(permutation: Array) -> Array:
+    result = np.empty(len(permutation), INDEX)
+    result[permutation] = indices(len(permutation))
+    return result
+
+
+def stable_order(keys: Array) -> Array:
+    """The order that sorts non-negative integers, equal ones staying as they came."""
+    count = len(keys)
+    top = int(keys.max(initial=0))
+    if top < 1 << 16:
+        return np.argsort(keys.astype(np.uint16), kind="stable").astype(INDEX)
+    shift = count.bit_length()
+    if top.bit_length() + shift > 63:
+        return np.argsort(keys, kind="stable").astype(INDEX)
+    # Sorting values is several times faster than sorting indices, and the index breaks ties.
+    packed = keys.astype(np.int64) << shift
+    packed |= np.arange(count)
+    packed.sort()
+    packed &= (1 << shift) - 1
+    return packed.astype(INDEX)
+
+
+def run_heads(values: Array) -> Array:
+    """True where a value differs from the one before it."""
+    heads = np.ones(len(values), bool)
+    heads[1:] = values[1:] != values[:-1]
+    return heads
+
+
+def run_sizes(heads: Array) -> Array:
+    return np.diff(np.flatnonzero(heads), append=len(heads))
+
+
+def first_equal(keys: Array) -> Array:
+    """For each non-negative integer, the index of the first that equals it."""
+    order = stable_order(keys)
+    heads = run_heads(keys[order])
+    first = np.empty(len(keys), INDEX)
+    first[order] = np.repeat(order[heads], run_sizes(heads))
+    return first
+
+
+def first_equal_row(rows: Array) -> Array:
+    """For each row of 32-bit or narrower values, the first row with the same bits."""
+    first = np.zeros(len(rows), INDEX)
+    for column in rows.view(f"u{rows.itemsize}").T:
+        first = first_equal(first.astype(np.int64) * (int(column.max(initial=0)) + 1) + column)
+    return first
+
+
+def occurrence(keys: Array) -> Array:
+    """For each non-negative integer, how many equal ones come before it."""
+    order = stable_order(keys)
+    seen = np.empty(len(keys), INDEX)
+    seen[order] = places_in(run_sizes(run_heads(keys[order])))
+    return seen
+
+
+def number_groups(first: Array) -> tuple[Array, Array]:
+    """Number groups in order of appearance, given each item's first group mate.
+
+    Returns each item's group, and each group's first item.
+    """
+    is_first = first == indices(len(first))
+    return (np.cumsum(is_first, dtype=INDEX) - 1)[first], np.flatnonzero(is_first).astype(INDEX)
+
+
+def first_of_each(labels: Array, count: int) -> Array:
+    """For each label below `count`, the first item that has it, or -1."""
+    first = np.full(count, -1, INDEX)
+    # With repeated indices numpy keeps the last assignment, so assign backwards.
+    first[np.ascontiguousarray(labels[::-1])] = np.arange(len(labels) - 1, -1, -1, dtype=INDEX)
+    return first
+
+
+def pair_keys(a: Array, b: Array, count: int) -> Array:
+    """One integer for each unordered pair of indices below `count`."""
+    return np.minimum(a, b).astype(np.int64) * count + np.maximum(a, b)
+
+
+def bit_lengths(values: Array) -> Array:
+    """`int.bit_length` of non-negative integers below 2**53."""
+    return np.frexp(values.astype(np.float64))[1]

@@ -1,0 +1,30 @@
+"""Long jobs as generators, so that a caller can show progress and cancel without threads."""
+
+from collections.abc import Generator
+from typing import TypeVar
+
+T = TypeVar("T")
+
+Steps = Generator[float, None, T]
+"""Yields the fraction done, from 0 to 1, and returns the result. Dropping it cancels the job."""
+
+
+def finish(steps: Steps[T]) -> T:
+    """Run a job to its end."""
+    while True:
+        try:
+            next(steps)
+        except StopIteration as stop:
+            result: T = stop.value
+            return result
+
+
+def stage(steps: Steps[T], start: float, end: float) -> Steps[T]:
+    """Run a job as the stretch from `start` to `end` of a longer one."""
+    while True:
+        try:
+            fraction = next(steps)
+        except StopIteration as stop:
+            result: T = stop.value
+            return result
+        yield start + (end - start) * fraction

@@ -1,0 +1,79 @@
+"""Connected components and cycles by pointer jumping, with no loop over elements."""
+
+import numpy as np
+
+from ..arrays import Array, indices
+
+
+def least_connected(count: int, a: Array, b: Array) -> Array:
+    """For each of `count` nodes, the least node that the links `a[i]`-`b[i]` connect it to."""
+    least = indices(count)
+    while len(a):
+        # Any link may win a node: each points downwards, so no cycle can form.
+        least[np.maximum(a, b)] = np.minimum(a, b)
+        least = roots_of(least)
+        a, b = least[a], least[b]
+        apart = a != b
+        a, b = _lowest_last(a[apart], b[apart])
+    return least
+
+
+def _lowest_last(a: Array, b: Array) -> tuple[Array, Array]:
+    """Put links with a low end last, where they win; else a star merges one ray a round."""
+    order = np.argsort(-np.minimum(a, b))
+    return a[order], b[order]
+
+
+def roots_of(parent: Array) -> Array:
+    """Follow each node's parents to the node that is its own parent."""
+    while True:
+        above = parent[parent]
+        if np.array_equal(above, parent):
+            return parent
+        parent = above
+
+
+def two_colouring(count: int, a: Array, b: Array, differ: Array) -> Array:
+    """Colour nodes so that along a spanning forest of the links, colours differ where asked."""
+    parent = indices(count)
+    odd = np.zeros(count, bool)
+    while len(a):
+        order = np.argsort(-np.minimum(a, b), kind="stable")
+        a, b, differ = a[order], b[order], differ[order]
+        high = np.maximum(a, b)
+        parent[high], odd[high] = np.minimum(a, b), differ
+        while not np.array_equal(parent[parent], parent):
+            odd, parent = odd ^ odd[parent], parent[parent]
+        a, b, differ = parent[a], parent[b], differ ^ odd[a] ^ odd[b]
+        apart = a != b
+        a, b, differ = a[apart], b[apart], differ[apart]
+    return odd
+
+
+def least_in_cycle(successor: Array) -> Array:
+    """For each item of a permutation, the least item in its cycle."""
+    least, jump = indices(len(successor)), successor
+    # Three doublings settle cycles of up to 8, which is most fans; the rest go on alone.
+    for _ in range(3):
+        least, jump = np.minimum(least, least[jump]), jump[jump]
+    unsettled = np.zeros(len(least), bool)
+    unsettled[least[least != least[successor]]] = True
+    items = np.flatnonzero(unsettled[least])
+    place = np.empty_like(least)
+    place[items] = indices(len(items))
+    rest, jump = least[items], place[jump[items]]
+    while not np.array_equal(lower := np.minimum(rest, rest[jump]), rest):
+        rest, jump = lower, jump[jump]
+    least[items] = rest
+    return least
+
+
+def distance_to_end(successor: Array) -> tuple[Array, Array]:
+    """For items in chains, whose ends succeed themselves: each one's end and the steps to it."""
+    distance = (successor != indices(len(successor))).astype(successor.dtype)
+    for _ in range(len(successor).bit_length()):
+        further = distance[successor]
+        if not further.any():
+            break
+        distance, successor = distance + further, successor[successor]
+    return successor, distance

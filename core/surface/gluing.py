@@ -1,0 +1,249 @@
+"""Glue the faces of any mesh into orientable surfaces, which may have holes.
+
+Faces are flipped to agree with their neighbours. What still cannot be paired stays unglued: the
+third face on an edge, the twist of a Möbius strip, a duplicate face, a face that repeats a vertex.
+Each fan of faces around a vertex becomes a vertex of its own. A mesh that is already an oriented
+manifold comes through unchanged, but for the numbering of its vertices.
+"""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from ..arrays import (
+    INDEX,
+    Array,
+    first_equal,
+    first_equal_row,
+    indices,
+    inverse,
+    number_groups,
+    occurrence,
+    owners_of,
+    pair_keys,
+    run_heads,
+    run_sizes,
+    stable_order,
+    starts_of,
+)
+from ..mesh import next_corners
+from .components import least_connected, least_in_cycle, two_colouring
+
+
+@dataclass(frozen=True, eq=False)
+class Polygons:
+    """Oriented polygons, glued along their sides. Side `c` runs from corner `c` to the next.
+
+    face_sizes    by face
+    vertex        by corner: one vertex for each fan
+    twin          by side: the side glued to it, or -1 on the rim of a hole
+    """
+
+    face_sizes: Array
+    vertex: Array
+    twin: Array
+    vertex_count: int
+
+    @cached_property
+    def face(self) -> Array:
+        """By corner."""
+        return owners_of(self.face_sizes)
+
+    @cached_property
+    def next(self) -> Array:
+        """By corner."""
+        return next_corners(self.face_sizes)
+
+    @cached_property
+    def previous(self) -> Array:
+        """By corner."""
+        return inverse(self.next)
+
+
+@dataclass(frozen=True, eq=False)
+class Gluing:
+    """Glued polygons, and the way back to the mesh. Faces keep their indices.
+
+    flipped        by face: its corners are listed backwards here
+    source_corner  by corner: the mesh's corner
+    source_side    by side: the mesh's corner whose side (and so whose edge) it runs along
+    source_vertex  by vertex: the mesh's vertex
+    twisted        the mesh's sides that were cut because the surface has only one side
+    """
+
+    polygons: Polygons
+    flipped: Array
+    source_corner: Array
+    source_side: Array
+    source_vertex: Array
+    twisted: Array
+
+
+def glue(face_sizes: Array, corner_verts: Array, place: Array | None = None) -> Gluing:
+    """Glue faces along the edges that they share.
+
+    With `place`, a label for each vertex that coincident vertices have in common, rims that lie on
+    each other are glued too. `source_vertex` then names one of the vertices that were joined.
+    """
+    count = int(corner_verts.max(initial=-1)) + 1
+    face, following = owners_of(face_sizes), next_corners(face_sizes)
+    sheet = _sheets(face_sizes, corner_verts, face, count)[face]
+    twin = _pair_sides(corner_verts, corner_verts[following], sheet, count)
+    if place is not None:
+        corner_places = place[corner_verts]
+        _pair_rims(twin, corner_places, corner_places[following], len(place))
+    else:
+        corner_places = corner_verts
+
+    flipped, twisted = _orient(twin, corner_places, face, len(face_sizes))
+    twin[twisted] = -1
+    source_corner = reversed_corners(face_sizes, flipped)
+    source_side = source_corner
+    if flipped.any():
+        source_side = np.where(flipped[face], source_corner[following], source_corner)
+        twin = np.where(twin >= 0, inverse(source_side)[twin], -1)[source_side].astype(INDEX)
+
+    polygons, first_corners = _split_into_fans(face_sizes, twin, following)
+    source_vertex = corner_verts[source_corner[first_corners]]
+    # Unless a vertex was split or joined, or an edge left unglued, the mesh's own edges are simple.
+    if place is not None or (twin < 0).any() or _has_repeats(source_vertex):
+        tangled = _tangled_faces(polygons)[face]
+        if tangled.any():
+            twin[tangled | tangled[twin]] = -1
+            polygons, first_corners = _split_into_fans(face_sizes, twin, following)
+            source_vertex = corner_verts[source_corner[first_corners]]
+    return Gluing(polygons, flipped, source_corner, source_side, source_vertex, twisted)
+
+
+def reversed_corners(face_sizes: Array, flipped: Array) -> Array:
+    """The order of corners that reverses the flipped faces. It is its own inverse."""
+    corners = indices(int(face_sizes.sum()))
+    if not flipped.any():
+        return corners
+    mirror = np.repeat(2 * starts_of(face_sizes) + face_sizes - 1, face_sizes) - corners
+    return np.where(np.repeat(flipped, face_sizes), mirror, corners).astype(INDEX)
+
+
+def degenerate_faces(face_sizes: Array, corner_verts: Array, face: Array, count: int) -> Array:
+    """By face: it uses a vertex more than once."""
+    degenerate = np.zeros(len(face_sizes), bool)
+    degenerate[face[corner_verts == corner_verts[next_corners(face_sizes)]]] = True
+    corners = np.flatnonzero((face_sizes > 3)[face])
+    keys = np.sort(face[corners].astype(np.int64) * count + corner_verts[corners])
+    degenerate[keys[~run_heads(keys)] // max(count, 1)] = True
+    return degenerate
+
+
+def first_alike_faces(face_sizes: Array, corner_verts: Array) -> Array:
+    """By face: the first face that has the same vertices, in any order."""
+    first = indices(len(face_sizes))
+    if not len(first):
+        return first
+    starts = starts_of(face_sizes)
+    scrambled = (corner_verts.astype(np.uint64) + np.uint64(1)) * np.uint64(0x9E3779B97F4A7C15)
+    scrambled ^= scrambled >> np.uint64(29)
+    digest = np.add.reduceat(scrambled * scrambled, starts) >> np.uint64(28)
+    candidate = first_equal(digest.astype(np.int64))
+    suspects = np.flatnonzero(np.bincount(candidate, minlength=len(first))[candidate] > 1)
+    for size in np.unique(face_sizes[suspects]):
+        faces = suspects[face_sizes[suspects] == size]
+        rows = np.sort(corner_verts[starts[faces, None] + np.arange(size)], axis=1)
+        first[faces] = faces[first_equal_row(rows)]
+    return first
+
+
+def _sheets(face_sizes: Array, corner_verts: Array, face: Array, count: int) -> Array:
+    """By face: duplicates go on sheets of their own, and degenerate faces on none (-1)."""
+    sheet = occurrence(first_alike_faces(face_sizes, corner_verts))
+    sheet[degenerate_faces(face_sizes, corner_verts, face, count)] = -1
+    return sheet
+
+
+def _pair_sides(tails: Array, heads: Array, sheet: Array, count: int) -> Array:
+    """By side: its twin on the same edge and sheet, whichever way the two run, or -1."""
+    keys = pair_keys(tails, heads, count)
+    if sheet.any():
+        lone = sheet < 0
+        keys = first_equal(keys).astype(np.int64) * (int(sheet.max()) + 2) + (sheet + 1)
+        keys[lone] = keys.max() + 1 + np.arange(np.count_nonzero(lone))
+    order = stable_order(keys)
+    run_starts = run_heads(keys[order])
+    sizes = run_sizes(run_starts)
+    twin = np.full(len(keys), -1, INDEX)
+    pairs = np.flatnonzero(run_starts)[sizes == 2]
+    _link(twin, order[pairs], order[pairs + 1])
+    if (sizes > 2).any():
+        crowded = order[np.repeat(sizes > 2, sizes)]
+        _pair_opposites(twin, crowded, keys[crowded], (tails < heads)[crowded])
+    return twin
+
+
+def _pair_rims(twin: Array, tails: Array, heads: Array, count: int) -> None:
+    rims = np.flatnonzero((twin < 0) & (tails != heads))
+    tails, heads = tails[rims], heads[rims]
+    _pair_opposites(twin, rims, pair_keys(tails, heads, count), tails < heads)
+
+
+def _pair_opposites(twin: Array, sides: Array, keys: Array, ascending: Array) -> None:
+    """On each edge, pair the i-th side that runs one way with the i-th that runs the other.
+
+    Faces that belong together tend to be stored together, so this tends to keep them together.
+    """
+    edge = first_equal(keys).astype(np.int64)
+    turn = occurrence(2 * edge + ascending)
+    mate = first_equal(edge * (int(turn.max(initial=0)) + 1) + turn)
+    second = mate != indices(len(mate))
+    _link(twin, sides[second], sides[mate[second]])
+
+
+def _link(twin: Array, one: Array, other: Array) -> None:
+    twin[one], twin[other] = other, one
+
+
+def _orient(twin: Array, tails: Array, face: Array, face_count: int) -> tuple[Array, Array]:
+    """The fewer faces of each surface to flip, and the sides that disagree even then."""
+    disagree = (twin >= 0) & (tails == tails[twin])
+    if not disagree.any():
+        return np.zeros(face_count, bool), np.zeros(0, INDEX)
+    # Whole patches flip together, so a one-sided surface is cut where its winding already breaks.
+    agreeing = np.flatnonzero((twin > indices(len(twin))) & ~disagree)
+    patch = least_connected(face_count, face[agreeing], face[twin[agreeing]])
+    sides = np.flatnonzero(disagree)
+    one, other = patch[face[sides]], patch[face[twin[sides]]]
+    apart = one != other
+    flipped = two_colouring(face_count, one[apart], other[apart], apart[apart])[patch]
+    surface = least_connected(face_count, one[apart], other[apart])[patch]
+    flipped ^= (2 * np.bincount(surface, flipped) > np.bincount(surface))[surface]
+    return flipped, sides[flipped[face[sides]] == flipped[face[twin[sides]]]].astype(INDEX)
+
+
+def _split_into_fans(face_sizes: Array, twin: Array, following: Array) -> tuple[Polygons, Array]:
+    """The polygons with one vertex for each fan, and each fan's first corner."""
+    glued = twin >= 0
+    if glued.all():
+        least = least_in_cycle(following[twin])
+    else:
+        least = least_connected(len(twin), indices(len(twin))[glued], following[twin[glued]])
+    vertex, first_corners = number_groups(least)
+    return Polygons(face_sizes, vertex, twin, len(first_corners)), first_corners
+
+
+def _has_repeats(values: Array) -> bool:
+    return bool(np.bincount(values).max(initial=0) > 1)
+
+
+def _tangled_faces(polygons: Polygons) -> Array:
+    """By face: it meets a fan twice, borders a second edge between two fans, or is half a pillow.
+
+    Ungluing all sides of these faces leaves simple surfaces: it splits fans and never joins them.
+    """
+    vertex, twin, face = polygons.vertex, polygons.twin, polygons.face
+    count = polygons.vertex_count
+    tangled = degenerate_faces(polygons.face_sizes, vertex, face, count)
+    first = first_equal(pair_keys(vertex, vertex[polygons.next], count))
+    tangled[face[(first != indices(len(first))) & (first != twin)]] = True
+    on_two_sides = np.flatnonzero((twin >= 0) & (twin[polygons.next] == polygons.previous[twin]))
+    one, other = face[on_two_sides], face[twin[on_two_sides]]
+    tangled[one[(polygons.face_sizes[one] == 3) & (polygons.face_sizes[other] == 3)]] = True
+    return tangled
