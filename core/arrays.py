@@ -118,3 +118,11 @@ def pair_keys(a: Array, b: Array, count: int) -> Array:
 def bit_lengths(values: Array) -> Array:
     """`int.bit_length` of non-negative integers below 2**53."""
     return np.frexp(values.astype(np.float64))[1]
+
+
+def scramble(values: Array) -> Array:
+    """A 64-bit hash of each integer, the same on every machine."""
+    mixed = (values.astype(np.uint64) + np.uint64(1)) * np.uint64(0x9E3779B97F4A7C15)
+    mixed ^= mixed >> np.uint64(29)
+    mixed *= np.uint64(0xBF58476D1CE4E5B9)
+    return mixed ^ mixed >> np.uint64(32)

@@ -54,6 +54,7 @@ class Mesh:
     edges         (e, 2): every edge, loose ones too; by default those of the faces
     attributes    values on points, edges, faces and corners
     properties    anything that JSON can hold, such as the names of materials
+    root_face     the face that the wood grows from
     """
 
     def __init__(
@@ -65,6 +66,7 @@ class Mesh:
         attributes: list[Attribute] | None = None,
         name: str = "",
         properties: dict[str, Any] | None = None,
+        root_face: int = 0,
     ) -> None:
         self.positions = _rows(np.ascontiguousarray(positions, np.float32), 3, "positions")
         self.face_sizes = _integers(face_sizes, "face_sizes").ravel()
@@ -79,6 +81,7 @@ class Mesh:
         self.attributes = list(attributes or ())
         self.name = name
         self.properties = dict(properties or {})
+        self.root_face = root_face
         self.check_attributes()
 
     def count(self, domain: str) -> int:

@@ -24,6 +24,7 @@ from ..arrays import (
     pair_keys,
     run_heads,
     run_sizes,
+    scramble,
     stable_order,
     starts_of,
 )
@@ -141,9 +142,7 @@ def first_alike_faces(face_sizes: Array, corner_verts: Array) -> Array:
     if not len(first):
         return first
     starts = starts_of(face_sizes)
-    scrambled = (corner_verts.astype(np.uint64) + np.uint64(1)) * np.uint64(0x9E3779B97F4A7C15)
-    scrambled ^= scrambled >> np.uint64(29)
-    digest = np.add.reduceat(scrambled * scrambled, starts) >> np.uint64(28)
+    digest = np.add.reduceat(scramble(corner_verts), starts) >> np.uint64(28)
     candidate = first_equal(digest.astype(np.int64))
     suspects = np.flatnonzero(np.bincount(candidate, minlength=len(first))[candidate] > 1)
     for size in np.unique(face_sizes[suspects]):

@@ -1,0 +1,19 @@
+"""Schnyder woods, cuts and compression on plain arrays. Needs numpy, and not Blender.
+
+The names listed here are the public ones; the modules behind them may change.
+"""
+
+from .errors import FormatError, TopologyError
+from .mesh import Attribute, Mesh, Scene, SceneObject
+from .wood.wood import Wood, compute_wood
+
+__all__ = [
+    "Attribute",
+    "FormatError",
+    "Mesh",
+    "Scene",
+    "SceneObject",
+    "TopologyError",
+    "Wood",
+    "compute_wood",
+]

@@ -1,0 +1,68 @@
+"""The colorient rule: colours and directions from the order of conquest, and the three graphs."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..arrays import Array, starts_of
+from ..surface.halfedges import HalfEdges, next_side, previous_side
+from .conquest import Conquest
+
+OUTER = -1
+
+
+@dataclass(frozen=True, eq=False)
+class Arrows:
+    """A wood on half-edges. The two halves of a special edge are its two copies.
+
+    color    0, 1, 2, or OUTER on both halves of a root face's edges
+    forward  the arrow runs the way of the half-edge
+    special
+    """
+
+    color: Array
+    forward: Array
+    special: Array
+
+
+def colorient(half_edges: HalfEdges, conquest: Conquest) -> Arrows:
+    """A conquered corner sends colour 0 right and colour 1 left, and takes in colour 2."""
+    twin, spokes = half_edges.twin, conquest.spokes
+    fan_starts = starts_of(conquest.fan_sizes)
+    is_corner = np.ones(len(fan_starts), bool)
+    is_corner[conquest.first_steps] = False
+    to_right = spokes[fan_starts[is_corner]]
+    from_left = previous_side(spokes[(fan_starts + conquest.fan_sizes - 1)[is_corner]])
+
+    color = np.full(len(twin), 2, np.int8)
+    forward = np.ones(len(twin), bool)
+    forward[spokes] = False
+    # The far halves first: on a special edge they are overwritten by the other copy's own rule.
+    color[twin[to_right]], forward[twin[to_right]] = 0, False
+    color[twin[from_left]], forward[twin[from_left]] = 1, True
+    color[to_right], forward[to_right] = 0, True
+    color[from_left], forward[from_left] = 1, False
+
+    outer = root_sides(spokes[fan_starts[conquest.first_steps]])
+    color[outer] = color[twin[outer]] = OUTER
+    forward[outer] = forward[twin[outer]] = False
+    special = np.zeros(len(twin), bool)
+    special[conquest.special] = special[twin[conquest.special]] = True
+    return Arrows(color, forward, special)
+
+
+def root_sides(roots: Array) -> Array:
+    """(pieces, 3): the root face's half-edges that leave v0, v1 and v2."""
+    return np.stack([next_side(roots), roots, previous_side(roots)], axis=1)
+
+
+def graph(half_edges: HalfEdges, arrows: Arrows, roots: Array, color: int) -> Array:
+    """By half-edge: G0, G1 or G2. Each has its colour and the two outer edges at its root.
+
+    G2, the cut-graph, also has the special edges. G0 and G1 have only the copies in their colour.
+    """
+    member = arrows.color == color
+    leaving = root_sides(roots)[:, color]
+    outer = np.concatenate([leaving, previous_side(leaving)])
+    member[outer] = member[half_edges.twin[outer]] = True
+    return member | arrows.special if color == 2 else member

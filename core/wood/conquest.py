@@ -1,0 +1,175 @@
+"""The traversal of §4.2: conquer free corners, and split and merge where none is free.
+
+From "Schnyder woods for higher genus triangulated surfaces, with applications to encoding" by
+Castelli Aleardi, Fusy and Lewiner. The paper searches the dual graph for bridges to find a
+handle. Here two chords that cross stand for one, since neither of them can separate the surface.
+"""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from ..arrays import INDEX, Array, indices, owners_of
+from ..steps import Steps
+from ..surface.halfedges import HalfEdges, next_side, of_next, of_previous, previous_side
+from .boundary import Boundary, ChordEnd, Scout
+
+
+@dataclass(frozen=True, eq=False)
+class Conquest:
+    """The order in which triangles were conquered, piece after piece.
+
+    A step takes one fan of triangles around a corner, from right to left. The first step of each
+    piece takes the root face alone.
+
+    spokes        by conquered triangle: its half-edge that leaves the fan's vertex;
+                  in a root face, the one from v1 to v0
+    fan_sizes     by step
+    first_steps   by piece
+    special       (handles, 2): a half-edge of the split edge and one of the merge edge
+    handle_steps  by handle: the step that came next
+    """
+
+    spokes: Array
+    fan_sizes: Array
+    first_steps: Array
+    special: Array
+    handle_steps: Array
+
+    @cached_property
+    def half_edge_order(self) -> Array:
+        """All half-edges, numbered as a decoder would: spoke first in each triangle."""
+        spokes = self.spokes
+        return np.stack([spokes, next_side(spokes), previous_side(spokes)], axis=1).ravel()
+
+    @cached_property
+    def triangle_steps(self) -> Array:
+        """By triangle: the step that took it."""
+        steps = np.empty(len(self.spokes), INDEX)
+        steps[self.spokes // 3] = owners_of(self.fan_sizes)
+        return steps
+
+
+class Explorer:
+    """Answers the boundary's questions from the mesh, and notes what a decoder cannot know.
+
+    refusals  (conquests so far, corner, left, right, count) for each corner found not free
+    walks     for each handle, (corners walked, place) to each of its four chord ends
+    """
+
+    def __init__(self, half_edges: HalfEdges) -> None:
+        self.boundary = Boundary()
+        self.valence = np.bincount(half_edges.origin, minlength=half_edges.vertex_count)
+        self.spokes: list[int] = []
+        self.special: list[int] = []
+        self.refusals: list[tuple[int, int, int, int, int]] = []
+        self.walks: list[int] = []
+        self._half_edges = half_edges
+        self._twin = memoryview(np.ascontiguousarray(half_edges.twin))
+        self._target = memoryview(half_edges.target)
+        self._counterclockwise = memoryview(of_previous(half_edges.twin))
+        self._across = memoryview(of_next(half_edges.twin))
+        self._reached = bytearray(half_edges.vertex_count)
+        self._valences: list[int] = self.valence.tolist()
+        # By corner: the boundary half-edge that leaves it for its right neighbour.
+        self._out: list[int] = []
+
+    def conquer(self, roots: Array) -> Steps[Conquest]:
+        """Conquer one piece from each root, a half-edge that runs from v1 to v0."""
+        boundary, twin, target = self.boundary, self._twin, self._target
+        scout = self._scout()
+        first_conquests = []
+        for root, second, third in zip(
+            roots.tolist(), next_side(roots).tolist(), previous_side(roots).tolist(), strict=True
+        ):
+            first_conquests.append(len(boundary.order))
+            self.spokes.append(root)
+            self._out += (twin[root], twin[third], twin[second])
+            outer = target[root], target[third], target[second]
+            for vertex in outer:
+                self._reached[vertex] = 1
+            for _ in boundary.conquer_piece([self._valences[v] for v in outer], scout):
+                yield 3 * len(self.spokes) / len(twin)
+        handles = np.array(boundary.handles, INDEX)
+        return Conquest(
+            np.array(self.spokes, INDEX),
+            np.insert(np.array(boundary.counts, INDEX) + 1, first_conquests, 1),
+            np.array(first_conquests, INDEX) + indices(len(roots)),
+            np.array(self.special, INDEX).reshape(-1, 2),
+            (handles + np.searchsorted(first_conquests, handles, "right")).astype(INDEX),
+        )
+
+    def _scout(self) -> Scout:
+        # A closure over locals: this runs once for every vertex.
+        out, reached, valences = self._out, self._reached, self._valences
+        target, counterclockwise, across = self._target, self._counterclockwise, self._across
+        note_spoke, note_out = self.spokes.append, out.append
+        note_count, order = self.boundary.exterior.append, self.boundary.order
+
+        def probe(corner: int, left: int, right: int, count: int) -> bool:
+            spoke = ahead = out[corner]
+            unseen = count
+            while unseen:
+                ahead = counterclockwise[ahead]
+                if reached[target[ahead]]:
+                    self.refusals.append((len(order), corner, left, right, count))
+                    return False
+                unseen -= 1
+            note_spoke(spoke)
+            while spoke != ahead:
+                note_out(across[spoke])
+                spoke = counterclockwise[spoke]
+                vertex = target[spoke]
+                reached[vertex] = 1
+                note_count(valences[vertex] - 3)
+                note_spoke(spoke)
+            out[left] = across[spoke]
+            return True
+
+        return Scout(probe, self._cross)
+
+    def _cross(self, start: int) -> list[ChordEnd]:
+        """Walk on to the first chord that closes while a later one is still open."""
+        twin = self._twin
+        opened: dict[int, tuple[int, ChordEnd]] = {}
+        chords = self._chords_from(start)
+        for chord, seen in chords:
+            if twin[chord] not in opened:
+                opened[chord] = seen
+            elif (later := next(reversed(opened))) == twin[chord]:
+                del opened[later]
+            else:
+                break
+        last = next(found for other, found in chords if other == twin[later])
+        walked = 0
+        ends = []
+        for distance, end in (opened[twin[chord]], opened[later], seen, last):
+            self.walks += (distance - walked, end.place)
+            walked = distance
+            ends.append(end)
+        self.special += (twin[chord], later)
+        for end, half_edge in zip(ends[::-1], (twin[later], chord, later, twin[chord]), strict=True):
+            self._out.append(self._out[end.corner])
+            self._out[end.corner] = half_edge
+        return ends
+
+    def _chords_from(self, start: int) -> Iterator[tuple[int, tuple[int, ChordEnd]]]:
+        """Each chord half-edge, with the corners walked to it and its end, for one lap."""
+        boundary, counterclockwise = self.boundary, self._counterclockwise
+        corner, distance = start, 0
+        while distance == 0 or corner != start:
+            fan, spoke = [], self._out[corner]
+            for _ in range(boundary.count(corner)):
+                spoke = counterclockwise[spoke]
+                fan.append(spoke)
+            for place, spoke in enumerate(reversed(fan)):
+                if self._reached[self._target[spoke]]:
+                    yield spoke, (distance, ChordEnd(corner, place))
+            corner, distance = boundary.right[corner], distance + 1
+
+
+def conquer(half_edges: HalfEdges, roots: Array) -> Steps[Conquest]:
+    """Conquer closed, simple triangulations. `roots` has a half-edge from v1 to v0 for each."""
+    return Explorer(half_edges).conquer(roots)

@@ -1,0 +1,27 @@
+"""The real Blender, with a user folder of its own, the add-on registered and an empty scene."""
+
+import os
+import tempfile
+
+import pytest
+
+user_folder = tempfile.TemporaryDirectory(prefix="schnyder-blender-")
+os.environ["BLENDER_USER_RESOURCES"] = user_folder.name
+
+
+@pytest.fixture(scope="package", autouse=True)
+def add_on():
+    import bpy  # noqa: F401
+    import schnyder_woods
+
+    schnyder_woods.register()
+    yield
+    # Blender can hang at exit with classes still registered.
+    schnyder_woods.unregister()
+
+
+@pytest.fixture(autouse=True)
+def empty_scene(add_on):
+    import bpy
+
+    bpy.ops.wm.read_homefile(use_empty=True)
