@@ -3,11 +3,13 @@
 The names listed here are the public ones; the modules behind them may change.
 """
 
+from .analysis import Analysis, analyze
 from .errors import FormatError, TopologyError
 from .mesh import Attribute, Mesh, Scene, SceneObject
 from .wood.wood import Wood, compute_wood
 
 __all__ = [
+    "Analysis",
     "Attribute",
     "FormatError",
     "Mesh",
@@ -15,5 +17,6 @@ __all__ = [
     "SceneObject",
     "TopologyError",
     "Wood",
+    "analyze",
     "compute_wood",
 ]

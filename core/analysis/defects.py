@@ -1,0 +1,110 @@
+"""Everything about a mesh that an artist may want to mend, with the elements at fault."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..arrays import INDEX, Array, first_equal, indices, inverse, pair_keys, ranges, starts_of
+from ..mesh import Mesh
+from ..surface.gluing import degenerate_faces, first_alike_faces
+from ..surface.surface import Surface
+from .contacts import Contacts, edges_along, pinched_vertices
+
+# A face thinner than this, for its length, is a line as far as float32 can tell.
+_THINNEST = float(np.finfo(np.float32).eps)
+_TRIANGLES_AT_ONCE = 1 << 15
+
+
+@dataclass(frozen=True, eq=False)
+class Defect:
+    """One kind of fault.
+
+    kind      a stable id for scripts
+    label     an artist's words for it
+    domain    "POINT", "EDGE" or "FACE"
+    elements  the mesh's indices, in ascending order; of duplicates, all but the first
+    """
+
+    kind: str
+    label: str
+    domain: str
+    elements: Array
+
+
+def find_defects(surface: Surface, contacts: Contacts) -> list[Defect]:
+    """The kinds that the mesh has, with faults of the surface before mere clutter."""
+    mesh, gluing = surface.mesh, surface.gluing
+    sizes, corners, count = mesh.face_sizes, mesh.corner_verts, len(mesh.positions)
+    first_edge = first_equal(pair_keys(mesh.edges[:, 0], mesh.edges[:, 1], count))
+
+    crowded = edges_along(surface, contacts.crowd > 2)
+    pinched = pinched_vertices(surface, contacts)
+    flipped = np.flatnonzero(gluing.flipped)
+    twisted = _twisted_edges(surface)
+    doubled_faces = _repeats(first_alike_faces(sizes, corners))
+    degenerate = np.flatnonzero(degenerate_faces(sizes, corners, gluing.polygons.face, count))
+    loose_edges = np.flatnonzero(_unused(len(mesh.edges), surface.side_edges)[first_edge])
+    loose_vertices = np.flatnonzero(_unused(count, corners) & _unused(count, mesh.edges))
+    not_finite = np.flatnonzero(~np.isfinite(mesh.positions).all(axis=1))
+    findings = (
+        ("non_manifold_edges", "Non-manifold edges", "EDGE", crowded),
+        ("non_manifold_vertices", "Pinched vertices", "POINT", pinched),
+        ("flipped_faces", "Flipped faces", "FACE", flipped),
+        ("non_orientable_edges", "Möbius twist edges", "EDGE", twisted),
+        ("duplicate_faces", "Duplicate faces", "FACE", doubled_faces),
+        ("degenerate_faces", "Faces that repeat a vertex", "FACE", degenerate),
+        ("zero_area_faces", "Zero-area faces", "FACE", _zero_area_faces(mesh)),
+        ("loose_edges", "Loose edges", "EDGE", loose_edges),
+        ("loose_vertices", "Loose vertices", "POINT", loose_vertices),
+        ("duplicate_edges", "Duplicate edges", "EDGE", _repeats(first_edge)),
+        ("non_finite_positions", "Invalid coordinates", "POINT", not_finite),
+    )
+    return [
+        Defect(kind, label, domain, elements.astype(INDEX))
+        for kind, label, domain, elements in findings
+        if len(elements)
+    ]
+
+
+def _repeats(first: Array) -> Array:
+    return np.flatnonzero(first != indices(len(first)))
+
+
+def _unused(count: int, users: Array) -> Array:
+    """By element: no user names it. A user may be -1, for none."""
+    unused = np.ones(count + 1, bool)
+    unused[users] = False
+    return unused[:count]
+
+
+def _twisted_edges(surface: Surface) -> Array:
+    gluing = surface.gluing
+    if not len(gluing.twisted):
+        return gluing.twisted
+    return edges_along(surface, inverse(gluing.source_side)[gluing.twisted])
+
+
+def _zero_area_faces(mesh: Mesh) -> Array:
+    """Faces whose corners lie on one line: every triangle of a fan from the first is flat."""
+    starts, fan_sizes = starts_of(mesh.face_sizes), mesh.face_sizes - 2
+    apexes, seconds = np.repeat(starts, fan_sizes), ranges(starts + 1, fan_sizes)
+    coordinates = np.ascontiguousarray(mesh.positions.T)
+    flat = np.empty(len(apexes), bool)
+    # In batches, which stay in the cache and bound the memory.
+    for start in range(0, len(flat), _TRIANGLES_AT_ONCE):
+        batch = slice(start, start + _TRIANGLES_AT_ONCE)
+        triangles = mesh.corner_verts[np.stack([apexes[batch], seconds[batch], seconds[batch] + 1])]
+        flat[batch] = _are_flat(coordinates.take(triangles, axis=1))
+    return np.flatnonzero(np.logical_and.reduceat(flat, starts_of(fan_sizes)))
+
+
+def _are_flat(points: Array) -> Array:
+    """By triangle, given (axis, corner, triangle). One that is not finite is not flat."""
+    with np.errstate(invalid="ignore"):
+        points = points.astype(np.float64)
+        u, v = points[:, 1] - points[:, 0], points[:, 2] - points[:, 0]
+        normal = u[[1, 2, 0]] * v[[2, 0, 1]] - u[[2, 0, 1]] * v[[1, 2, 0]]
+        length_squared = np.maximum.reduce([(side * side).sum(axis=0) for side in (u, v, u - v)])
+        thin = np.sqrt((normal * normal).sum(axis=0)) <= _THINNEST * length_squared
+    flat: Array = thin & np.isfinite(length_squared)
+    return flat

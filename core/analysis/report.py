@@ -1,0 +1,116 @@
+"""The analysis record: the pieces of the closure, gathered back into the artist's parts."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..arrays import INDEX, Array, first_of_each, indices, number_groups, starts_of
+from ..mesh import Mesh
+from ..surface.components import least_connected
+from ..surface.surface import Surface, surface_of
+from .contacts import Contacts, contacts_of, edges_along, vertices_with_several
+from .defects import Defect, find_defects
+from .holes import Hole, find_holes
+
+
+@dataclass(frozen=True)
+class Part:
+    """Faces that are connected through shared vertices.
+
+    vertices, faces, holes  counts
+    genus                   the number of handles; holes do not add to it
+    genus_defined           the part is an orientable manifold, once flipped faces are turned.
+                            If not, `genus` is the sum over the surfaces that it was cut into.
+    orientable              it has no Möbius twist
+    """
+
+    vertices: int
+    faces: int
+    genus: int
+    holes: int
+    genus_defined: bool
+    orientable: bool
+
+
+@dataclass(frozen=True, eq=False)
+class Analysis:
+    """Loose edges and loose vertices are defects, and belong to no part.
+
+    parts                    in the order of their first faces
+    genus, genus_defined     over all parts
+    defects                  only the kinds that were found
+    cut_edges, cut_vertices  the mesh's elements that were split in order to get a genus
+    face_part                by face: an index into `parts`
+    """
+
+    parts: list[Part]
+    genus: int
+    genus_defined: bool
+    holes: list[Hole]
+    defects: list[Defect]
+    cut_edges: Array
+    cut_vertices: Array
+    face_part: Array
+
+
+def analyze(mesh: Mesh) -> Analysis:
+    """The parts, genus, holes and defects of any mesh. Never fails, and changes nothing."""
+    return analyze_surface(surface_of(mesh))
+
+
+def analyze_surface(surface: Surface) -> Analysis:
+    """`analyze`, for a caller that has glued the mesh already."""
+    polygons = surface.gluing.polygons
+    contacts = contacts_of(surface)
+    piece_part = _parts_of_pieces(surface)
+    face_part = piece_part[surface.closure.piece[polygons.vertex[starts_of(polygons.face_sizes)]]]
+    holes = find_holes(surface, contacts, face_part)
+    cut_vertices = vertices_with_several(surface, indices(polygons.vertex_count))
+    parts = _describe_parts(surface, contacts, piece_part, face_part, holes)
+    return Analysis(
+        parts,
+        sum(part.genus for part in parts),
+        all(part.genus_defined for part in parts),
+        holes,
+        find_defects(surface, contacts),
+        edges_along(surface, contacts.cut),
+        cut_vertices.astype(INDEX),
+        face_part,
+    )
+
+
+def _first_fans(surface: Surface) -> Array:
+    """By fan: the first fan of the same vertex of the mesh."""
+    source = surface.gluing.source_vertex
+    first: Array = first_of_each(source, len(surface.mesh.positions))[source]
+    return first
+
+
+def _parts_of_pieces(surface: Surface) -> Array:
+    """By piece of the closure: its part. Pieces that have copies of one vertex are one part."""
+    piece, first = surface.closure.piece, _first_fans(surface)
+    copies = np.flatnonzero(first != indices(len(first)))
+    count = len(surface.closure.first_triangles)
+    return number_groups(least_connected(count, piece[copies], piece[first[copies]]))[0]
+
+
+def _describe_parts(
+    surface: Surface, contacts: Contacts, piece_part: Array, face_part: Array, holes: list[Hole]
+) -> list[Part]:
+    closure, gluing = surface.closure, surface.gluing
+
+    def tally(parts: Array) -> Array:
+        return np.bincount(parts, minlength=int(piece_part.max(initial=-1)) + 1)
+
+    first = _first_fans(surface)
+    fan_part, is_copy = piece_part[closure.piece[: len(first)]], first != indices(len(first))
+    cuts = tally(fan_part[is_copy]) + tally(face_part[gluing.polygons.face[contacts.cut]])
+    columns = (
+        tally(fan_part[~is_copy]),
+        tally(face_part),
+        tally(np.repeat(piece_part, closure.genus)),
+        tally(np.array([hole.part for hole in holes], INDEX)),
+        cuts == 0,
+        tally(face_part[gluing.polygons.face[gluing.twisted]]) == 0,
+    )
+    return [Part(*row) for row in zip(*(column.tolist() for column in columns), strict=True)]
