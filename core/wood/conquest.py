@@ -5,7 +5,7 @@ Castelli Aleardi, Fusy and Lewiner. The paper searches the dual graph for bridge
 handle. Here two chords that cross stand for one, since neither of them can separate the surface.
 """
 
-from collections.abc import Iterator
+from collections import defaultdict
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -56,7 +56,8 @@ class Explorer:
     """Answers the boundary's questions from the mesh, and notes what a decoder cannot know.
 
     refusals  (conquests so far, corner, left, right, count) for each corner found not free
-    walks     for each handle, (corners walked, place) to each of its four chord ends
+    crossings for each handle: the strides along the boundary to its first three chord ends,
+              the corner of the fourth, and the four places
     """
 
     def __init__(self, half_edges: HalfEdges) -> None:
@@ -65,16 +66,22 @@ class Explorer:
         self.spokes: list[int] = []
         self.special: list[int] = []
         self.refusals: list[tuple[int, int, int, int, int]] = []
-        self.walks: list[int] = []
+        self.crossings: list[tuple[int, ...]] = []
         self._half_edges = half_edges
         self._twin = memoryview(np.ascontiguousarray(half_edges.twin))
         self._target = memoryview(half_edges.target)
         self._counterclockwise = memoryview(of_previous(half_edges.twin))
         self._across = memoryview(of_next(half_edges.twin))
-        self._reached = bytearray(half_edges.vertex_count)
+        # By vertex: one more than its first corner, or 0; and the corners cut from that one.
+        self._reached = [0] * half_edges.vertex_count
+        self._copies: dict[int, list[int]] = defaultdict(list)
         self._valences: list[int] = self.valence.tolist()
         # By corner: the boundary half-edge that leaves it for its right neighbour.
         self._out: list[int] = []
+
+    @cached_property
+    def _clockwise(self) -> memoryview:
+        return memoryview(next_side(self._half_edges.twin))
 
     def conquer(self, roots: Array) -> Steps[Conquest]:
         """Conquer one piece from each root, a half-edge that runs from v1 to v0."""
@@ -88,8 +95,8 @@ class Explorer:
             self.spokes.append(root)
             self._out += (twin[root], twin[third], twin[second])
             outer = target[root], target[third], target[second]
-            for vertex in outer:
-                self._reached[vertex] = 1
+            for corner, vertex in enumerate(outer, len(self._out) - 2):
+                self._reached[vertex] = corner
             for _ in boundary.conquer_piece([self._valences[v] for v in outer], scout):
                 yield 3 * len(self.spokes) / len(twin)
         handles = np.array(boundary.handles, INDEX)
@@ -122,7 +129,7 @@ class Explorer:
                 note_out(across[spoke])
                 spoke = counterclockwise[spoke]
                 vertex = target[spoke]
-                reached[vertex] = 1
+                reached[vertex] = len(out)
                 note_count(valences[vertex] - 3)
                 note_spoke(spoke)
             out[left] = across[spoke]
@@ -132,42 +139,54 @@ class Explorer:
 
     def _cross(self, start: int) -> list[ChordEnd]:
         """Walk on to the first chord that closes while a later one is still open."""
-        twin = self._twin
-        opened: dict[int, tuple[int, ChordEnd]] = {}
-        chords = self._chords_from(start)
-        for chord, seen in chords:
-            if twin[chord] not in opened:
-                opened[chord] = seen
-            elif (later := next(reversed(opened))) == twin[chord]:
-                del opened[later]
-            else:
-                break
-        last = next(found for other, found in chords if other == twin[later])
-        walked = 0
-        ends = []
-        for distance, end in (opened[twin[chord]], opened[later], seen, last):
-            self.walks += (distance - walked, end.place)
-            walked = distance
-            ends.append(end)
-        self.special += (twin[chord], later)
-        for end, half_edge in zip(ends[::-1], (twin[later], chord, later, twin[chord]), strict=True):
+        twin, target, reached, out = self._twin, self._target, self._reached, self._out
+        left, right, clockwise = self.boundary.left, self.boundary.right, self._clockwise
+        opened: dict[int, tuple[int, int]] = {}
+        corner, distance = start, 0
+        while True:
+            # The left neighbour's way out leads here, so the fan can be read from the left.
+            spoke = twin[out[left[corner]]]
+            while (spoke := clockwise[spoke]) != out[corner]:
+                if not reached[target[spoke]]:
+                    continue
+                if twin[spoke] not in opened:
+                    opened[spoke] = distance, corner
+                elif (later := next(reversed(opened))) == twin[spoke]:
+                    del opened[later]
+                else:
+                    seen = (opened[twin[spoke]], opened[later], (distance, corner))
+                    return self._take(seen, (twin[spoke], later, spoke, twin[later]))
+            corner, distance = right[corner], distance + 1
+
+    def _take(self, seen: tuple[tuple[int, int], ...], halves: tuple[int, ...]) -> list[ChordEnd]:
+        """Note two crossing chords, given their four halves and where the walk met three."""
+        distances, corners = zip(*seen, strict=True)
+        vertex = self._target[halves[1]]
+        last = next(
+            corner
+            for corner in (self._reached[vertex] - 1, *self._copies[vertex])
+            if halves[3] in self._fan(corner)
+        )
+        ends = [
+            ChordEnd(corner, self._fan(corner).index(half))
+            for corner, half in zip((*corners, last), halves, strict=True)
+        ]
+        strides = distances[0], distances[1] - distances[0], distances[2] - distances[1]
+        self.crossings.append((*strides, last, *(end.place for end in ends)))
+        self.special += halves[:2]
+        for end, half in zip(ends[::-1], halves[::-1], strict=True):
+            self._copies[self._target[self._twin[half]]].append(len(self._out))
             self._out.append(self._out[end.corner])
-            self._out[end.corner] = half_edge
+            self._out[end.corner] = half
         return ends
 
-    def _chords_from(self, start: int) -> Iterator[tuple[int, tuple[int, ChordEnd]]]:
-        """Each chord half-edge, with the corners walked to it and its end, for one lap."""
-        boundary, counterclockwise = self.boundary, self._counterclockwise
-        corner, distance = start, 0
-        while distance == 0 or corner != start:
-            fan, spoke = [], self._out[corner]
-            for _ in range(boundary.count(corner)):
-                spoke = counterclockwise[spoke]
-                fan.append(spoke)
-            for place, spoke in enumerate(reversed(fan)):
-                if self._reached[self._target[spoke]]:
-                    yield spoke, (distance, ChordEnd(corner, place))
-            corner, distance = boundary.right[corner], distance + 1
+    def _fan(self, corner: int) -> list[int]:
+        """A corner's exterior half-edges, from left to right."""
+        fan, spoke = [], self._out[corner]
+        for _ in range(self.boundary.count(corner)):
+            spoke = self._counterclockwise[spoke]
+            fan.append(spoke)
+        return fan[::-1]
 
 
 def conquer(half_edges: HalfEdges, roots: Array) -> Steps[Conquest]:
