@@ -1,0 +1,1 @@
+"""The commands of dev.py. None of this ships in the extension."""
