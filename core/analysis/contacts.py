@@ -17,11 +17,13 @@ from ..surface.surface import Surface
 class Contacts:
     """Sides and fans are those of the glued polygons.
 
+    edge     by side: a label that the sides along one edge share
     crowd    by side: how many sides run along its edge; 0 if it goes from a vertex to itself
     cut      by side: it shares its edge with a side that it is not glued to
     cluster  by fan: the least fan of the same vertex that faces join it to, edge by edge
     """
 
+    edge: Array
     crowd: Array
     cut: Array
     cluster: Array
@@ -44,7 +46,7 @@ def contacts_of(surface: Surface) -> Contacts:
     across_cuts = fans_at_ends(sides), fans_at_ends(sides[first_equal(edge[sides])])
     along_collapsed_sides = fans_at_ends(np.flatnonzero(crowd == 0))
     one, other = np.concatenate([np.reshape(across_cuts, (2, -1)), along_collapsed_sides], axis=1)
-    return Contacts(crowd, cut, least_connected(polygons.vertex_count, one, other))
+    return Contacts(edge, crowd, cut, least_connected(polygons.vertex_count, one, other))
 
 
 def edges_along(surface: Surface, sides: Array) -> Array:

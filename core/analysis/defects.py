@@ -4,14 +4,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..arrays import INDEX, Array, first_equal, indices, inverse, pair_keys, ranges, starts_of
+from ..arrays import INDEX, Array, first_equal, indices, pair_keys, ranges, starts_of
 from ..mesh import Mesh
 from ..surface.gluing import degenerate_faces, first_alike_faces
 from ..surface.surface import Surface
 from .contacts import Contacts, edges_along, pinched_vertices
+from .winding import Winding
 
-# A face thinner than this, for its length, is a line as far as float32 can tell.
-_THINNEST = float(np.finfo(np.float32).eps)
 _TRIANGLES_AT_ONCE = 1 << 15
 
 
@@ -31,7 +30,7 @@ class Defect:
     elements: Array
 
 
-def find_defects(surface: Surface, contacts: Contacts) -> list[Defect]:
+def find_defects(surface: Surface, contacts: Contacts, winding: Winding) -> list[Defect]:
     """The kinds that the mesh has, with faults of the surface before mere clutter."""
     mesh, gluing = surface.mesh, surface.gluing
     sizes, corners, count = mesh.face_sizes, mesh.corner_verts, len(mesh.positions)
@@ -39,8 +38,8 @@ def find_defects(surface: Surface, contacts: Contacts) -> list[Defect]:
 
     crowded = edges_along(surface, contacts.crowd > 2)
     pinched = pinched_vertices(surface, contacts)
-    flipped = np.flatnonzero(gluing.flipped)
-    twisted = _twisted_edges(surface)
+    flipped = np.flatnonzero(winding.flipped)
+    twisted = edges_along(surface, winding.twisted)
     doubled_faces = _repeats(first_alike_faces(sizes, corners))
     degenerate = np.flatnonzero(degenerate_faces(sizes, corners, gluing.polygons.face, count))
     loose_edges = np.flatnonzero(_unused(len(mesh.edges), surface.side_edges)[first_edge])
@@ -77,13 +76,6 @@ def _unused(count: int, users: Array) -> Array:
     return unused[:count]
 
 
-def _twisted_edges(surface: Surface) -> Array:
-    gluing = surface.gluing
-    if not len(gluing.twisted):
-        return gluing.twisted
-    return edges_along(surface, inverse(gluing.source_side)[gluing.twisted])
-
-
 def _zero_area_faces(mesh: Mesh) -> Array:
     """Faces whose corners lie on one line: every triangle of a fan from the first is flat."""
     starts, fan_sizes = starts_of(mesh.face_sizes), mesh.face_sizes - 2
@@ -104,7 +96,5 @@ def _are_flat(points: Array) -> Array:
         points = points.astype(np.float64)
         u, v = points[:, 1] - points[:, 0], points[:, 2] - points[:, 0]
         normal = u[[1, 2, 0]] * v[[2, 0, 1]] - u[[2, 0, 1]] * v[[1, 2, 0]]
-        length_squared = np.maximum.reduce([(side * side).sum(axis=0) for side in (u, v, u - v)])
-        thin = np.sqrt((normal * normal).sum(axis=0)) <= _THINNEST * length_squared
-    flat: Array = thin & np.isfinite(length_squared)
+    flat: Array = (normal == 0).all(axis=0)
     return flat

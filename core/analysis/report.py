@@ -11,6 +11,7 @@ from ..surface.surface import Surface, surface_of
 from .contacts import Contacts, contacts_of, edges_along, vertices_with_several
 from .defects import Defect, find_defects
 from .holes import Hole, find_holes
+from .winding import winding_of
 
 
 @dataclass(frozen=True)
@@ -65,16 +66,16 @@ def analyze_surface(surface: Surface) -> Analysis:
     piece_part = _parts_of_pieces(surface)
     face_part = piece_part[surface.closure.piece[polygons.vertex[starts_of(polygons.face_sizes)]]]
     holes = find_holes(surface, contacts, face_part)
-    cut_vertices = vertices_with_several(surface, indices(polygons.vertex_count))
-    parts = _describe_parts(surface, contacts, piece_part, face_part, holes)
+    winding = winding_of(surface, contacts)
+    parts = _describe_parts(surface, contacts, piece_part, face_part, holes, winding.twisted)
     return Analysis(
         parts,
         sum(part.genus for part in parts),
         all(part.genus_defined for part in parts),
         holes,
-        find_defects(surface, contacts),
+        find_defects(surface, contacts, winding),
         edges_along(surface, contacts.cut),
-        cut_vertices.astype(INDEX),
+        vertices_with_several(surface, indices(polygons.vertex_count)).astype(INDEX),
         face_part,
     )
 
@@ -95,7 +96,12 @@ def _parts_of_pieces(surface: Surface) -> Array:
 
 
 def _describe_parts(
-    surface: Surface, contacts: Contacts, piece_part: Array, face_part: Array, holes: list[Hole]
+    surface: Surface,
+    contacts: Contacts,
+    piece_part: Array,
+    face_part: Array,
+    holes: list[Hole],
+    twisted: Array,
 ) -> list[Part]:
     closure, gluing = surface.closure, surface.gluing
 
@@ -111,6 +117,6 @@ def _describe_parts(
         tally(np.repeat(piece_part, closure.genus)),
         tally(np.array([hole.part for hole in holes], INDEX)),
         cuts == 0,
-        tally(face_part[gluing.polygons.face[gluing.twisted]]) == 0,
+        tally(face_part[gluing.polygons.face[twisted]]) == 0,
     )
     return [Part(*row) for row in zip(*(column.tolist() for column in columns), strict=True)]

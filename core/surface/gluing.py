@@ -97,7 +97,7 @@ def glue(face_sizes: Array, corner_verts: Array, place: Array | None = None) -> 
     else:
         corner_places = corner_verts
 
-    flipped, twisted = _orient(twin, corner_places, face, len(face_sizes))
+    flipped, twisted = orient(twin, corner_places, face, len(face_sizes))
     twin[twisted] = -1
     source_corner = reversed_corners(face_sizes, flipped)
     source_side = source_corner
@@ -200,7 +200,7 @@ def _link(twin: Array, one: Array, other: Array) -> None:
     twin[one], twin[other] = other, one
 
 
-def _orient(twin: Array, tails: Array, face: Array, face_count: int) -> tuple[Array, Array]:
+def orient(twin: Array, tails: Array, face: Array, face_count: int) -> tuple[Array, Array]:
     """The fewer faces of each surface to flip, and the sides that disagree even then."""
     disagree = (twin >= 0) & (tails == tails[twin])
     if not disagree.any():
