@@ -4,14 +4,18 @@ The names listed here are the public ones; the modules behind them may change.
 """
 
 from .analysis import Analysis, analyze
+from .cuts.handles import Handle, find_handles
+from .cuts.seams import find_seams
 from .errors import FormatError, TopologyError
 from .mesh import Attribute, Mesh, Scene, SceneObject
+from .wood.validate import validate_wood
 from .wood.wood import Wood, compute_wood
 
 __all__ = [
     "Analysis",
     "Attribute",
     "FormatError",
+    "Handle",
     "Mesh",
     "Scene",
     "SceneObject",
@@ -19,4 +23,7 @@ __all__ = [
     "Wood",
     "analyze",
     "compute_wood",
+    "find_handles",
+    "find_seams",
+    "validate_wood",
 ]

@@ -1,0 +1,1 @@
+"""From the cut-graph to what an artist asks for: short seams, and a loop round each handle."""

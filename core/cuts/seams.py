@@ -1,0 +1,140 @@
+"""Seams that open every part of a mesh into a disc."""
+
+import numpy as np
+
+from ..arrays import Array, first_of_each
+from ..mesh import Mesh
+from ..steps import Steps, finish, stage
+from ..surface.closure import REAL
+from ..surface.surface import Surface, surface_of
+from ..wood.on_mesh import wood_steps
+from .islands import Islands, islands_of, unglued_edges
+from .loops import loops_of
+from .network import as_costs, edge_lengths, least_of_each
+from .shortening import shortened_cut
+from .slits import slits
+
+# An edge costs its length, times this much where it is to be avoided or preferred.
+_AVOIDED, _PREFERRED = 50.0, 0.2
+
+
+def find_seams(
+    mesh: Mesh,
+    *,
+    existing: Array | None = None,
+    join_holes: bool = True,
+    avoid: Array | None = None,
+    prefer: Array | None = None,
+) -> Array:
+    """By edge of the mesh: short seams along which each part opens into one disc.
+
+    existing    bool by edge: seams that are kept, and counted as cuts already made
+    join_holes  if false, holes are left open, and the seams only remove the handles
+    avoid       0 to 1 by vertex: how much to keep away from it
+    prefer      bool by edge: cheaper to cut
+
+    A closed part with no handle gets a long slit. Edges with more than two faces, and the twist
+    of a one-sided surface, are always seams. Takes any mesh.
+    """
+    return finish(
+        seam_steps(
+            surface_of(mesh), existing=existing, join_holes=join_holes, avoid=avoid, prefer=prefer
+        )
+    )
+
+
+def seam_steps(
+    surface: Surface,
+    *,
+    positions: Array | None = None,
+    existing: Array | None = None,
+    join_holes: bool = True,
+    avoid: Array | None = None,
+    prefer: Array | None = None,
+) -> Steps[Array]:
+    """`find_seams` as a long job. Lengths are measured between `positions`, if given."""
+    mesh = surface.mesh
+    lengths = as_costs(edge_lengths(surface, positions))
+    edge_cost = lengths * _cost_factors(mesh, avoid, prefer)
+    yield 0.01
+    seams = _checked(existing, "existing", len(mesh.edges), "edge").astype(bool)
+    seams |= unglued_edges(surface)
+    yield 0.02
+    islands = yield from stage(islands_of(surface, seams, edge_cost), 0.02, 0.05)
+    network = islands.network
+    if not len(islands.edge):
+        return seams
+    yield 0.05
+    piece, genus = network.piece, network.genus
+    anchors = np.flatnonzero(islands.rim_size if join_holes else islands.along_seams)
+    is_uncut = (genus > 0) | (np.bincount(piece[anchors], minlength=len(genus)) > 1)
+    yield 0.06
+    if is_uncut.any():
+        anchors = anchors[is_uncut[piece[anchors]]]
+        forks = yield from stage(_branch_points_of_wood(surface, islands), 0.06, 0.2)
+        sites = _with_a_site_on_each(np.concatenate([anchors, forks]), piece, is_uncut)
+        links = yield from stage(shortened_cut(network, sites, anchors), 0.2, 0.9)
+        seams[islands.edge[links]] = True
+    links = yield from stage(_open_spheres(islands, ~is_uncut, lengths[islands.edge]), 0.9, 1)
+    seams[islands.edge[links]] = True
+    return seams
+
+
+def _checked(values: Array | None, name: str, count: int, element: str) -> Array:
+    if values is None:
+        return np.zeros(count)
+    if np.shape(values) != (count,):
+        raise ValueError(
+            f"{name} has the shape {np.shape(values)}; give it {count} values, "
+            f"one for each {element}."
+        )
+    return np.asarray(values)
+
+
+def _cost_factors(mesh: Mesh, avoid: Array | None, prefer: Array | None) -> Array:
+    """By edge of the mesh."""
+    weight = _checked(avoid, "avoid", len(mesh.positions), "vertex").astype(float)
+    weight = np.clip(np.nan_to_num(weight), 0, 1)
+    factors: Array = 1 + (_AVOIDED - 1) * (weight[mesh.edges[:, 0]] + weight[mesh.edges[:, 1]]) / 2
+    factors[_checked(prefer, "prefer", len(mesh.edges), "edge").astype(bool)] *= _PREFERRED
+    return factors
+
+
+def _branch_points_of_wood(surface: Surface, islands: Islands) -> Steps[Array]:
+    """The nodes at which the loops of the wood's cut-graph meet."""
+    if not islands.network.genus.any():
+        return np.zeros(0, np.intp)
+    wood = yield from stage(wood_steps(surface), 0, 0.9)
+    half_edges = surface.closure.half_edges
+    loops = np.flatnonzero(loops_of(wood))
+    origin = half_edges.origin[loops]
+    forks, first, degree = np.unique(origin, return_index=True, return_counts=True)
+    # The centre of a polygon or a hole is no vertex of the mesh, but its neighbours are.
+    neighbours = half_edges.origin[half_edges.twin[loops[first]]]
+    forks = np.where(surface.closure.role[forks] == REAL, forks, neighbours)[degree > 2]
+    polygons = surface.gluing.polygons
+    nodes: Array = islands.node[first_of_each(polygons.vertex, polygons.vertex_count)[forks]]
+    return nodes
+
+
+def _with_a_site_on_each(sites: Array, piece: Array, wanted: Array) -> Array:
+    """Sites on the pieces that are `wanted`, and on no others."""
+    sites = sites[wanted[piece[sites]]]
+    bare = wanted.copy()
+    bare[piece[sites]] = False
+    return np.concatenate([sites, first_of_each(piece, len(wanted))[bare]])
+
+
+def _open_spheres(islands: Islands, has_no_cut: Array, lengths: Array) -> Steps[Array]:
+    """The links of a slit on each piece that `has_no_cut` and no hole that really opens."""
+    network, piece = islands.network, islands.network.piece
+    # A lone seam of one edge is a hole of two sides, which frees no vertex.
+    is_shut = has_no_cut & (np.bincount(piece, islands.rim_size > 2) == 0)
+    nodes = np.flatnonzero(is_shut[piece])
+    if not len(nodes):
+        return nodes
+    # Begin at that seam if there is one, else where cutting is cheapest.
+    dearness = np.bincount(network.tail, (network.cost / lengths).repeat(2), len(piece))
+    dearness = np.where(islands.rim_size, 0, dearness / np.maximum(network.exits.count, 1))
+    starts = nodes[least_of_each(piece[nodes], dearness[nodes])]
+    return (yield from slits(network, starts, np.bincount(piece, islands.rim_size) > 0, lengths))
