@@ -1,0 +1,106 @@
+"""The rows of the report, each with the elements that a click on it selects. Needs no Blender."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ...core.analysis import Analysis, Part
+from ...core.arrays import INDEX, Array, indices, ranges, run_heads, run_sizes
+
+# A soup has thousands of parts and holes. Beyond this many, the smaller ones share a row.
+LISTED = 100
+
+
+class Finding(NamedTuple):
+    """`name` is for scripts, `label` and `detail` for people; `domain` is POINT, EDGE or FACE."""
+
+    name: str
+    label: str
+    amount: int
+    domain: str
+    elements: Array
+    detail: str = ""
+    length: float = 0.0
+
+
+def counted(amount: int, noun: str, plural: str = "") -> str:
+    """Such as "1 hole" and "4,520 holes"."""
+    return f"{amount:,} {noun if amount == 1 else plural or noun + 's'}"
+
+
+def summary_of(analysis: Analysis) -> list[Finding]:
+    """Parts, genus and holes; then whatever had to be split in order to get a genus."""
+    parts, holes, face_part = analysis.parts, analysis.holes, analysis.face_part
+    with_handles = np.flatnonzero(np.array([part.genus > 0 for part in parts], bool)[face_part])
+    rows = [
+        Finding("parts", "Parts", len(parts), "FACE", indices(len(face_part))),
+        Finding("genus", "Handles (genus)", analysis.genus, "FACE", with_handles),
+        Finding("holes", "Holes", len(holes), "EDGE", _joined([hole.edges for hole in holes])),
+    ]
+    splits = (
+        ("split_edges", "Edges", "EDGE", analysis.cut_edges),
+        ("split_vertices", "Vertices", "POINT", analysis.cut_vertices),
+    )
+    return rows + [
+        Finding(name, label, len(elements), domain, elements)
+        for name, label, domain, elements in splits
+        if len(elements) and not analysis.genus_defined
+    ]
+
+
+def defects_of(analysis: Analysis) -> list[Finding]:
+    return [
+        Finding(defect.kind, defect.label, len(defect.elements), defect.domain, defect.elements)
+        for defect in analysis.defects
+    ]
+
+
+def parts_of(analysis: Analysis) -> list[Finding]:
+    """From the most faces to the fewest."""
+    parts, face_part = analysis.parts, analysis.face_part
+    order = sorted(range(len(parts)), key=lambda part: -parts[part].faces)
+    rows = []
+    for part in order[:LISTED]:
+        faces = np.flatnonzero(face_part == part)
+        label = counted(len(faces), "face")
+        rows.append(Finding("part", label, len(faces), "FACE", faces, _traits(parts[part])))
+    if rest := order[LISTED:]:
+        faces = np.flatnonzero(np.isin(face_part, rest))
+        rows.append(Finding("rest", counted(len(rest), "more part"), len(faces), "FACE", faces))
+    return rows
+
+
+def holes_of(analysis: Analysis) -> list[Finding]:
+    """From the most edges to the fewest."""
+    rims = sorted((hole.edges for hole in analysis.holes), key=len, reverse=True)
+    rows = [
+        Finding("hole", f"Hole {number}", len(rim), "EDGE", rim, counted(len(rim), "edge"))
+        for number, rim in enumerate(rims[:LISTED], 1)
+    ]
+    if rest := rims[LISTED:]:
+        edges = _joined(rest)
+        rows.append(Finding("rest", counted(len(rest), "more hole"), len(edges), "EDGE", edges))
+    return rows
+
+
+def pack(elements: Array) -> str:
+    """Indices as text: the first of each unbroken run, and its length. 3 4 5 9 is "3 3 9 1"."""
+    ascending = np.unique(elements)
+    heads = run_heads(ascending - indices(len(ascending)))
+    runs = np.stack([ascending[heads], run_sizes(heads)], axis=1)
+    return " ".join(map(str, runs.ravel().tolist()))
+
+
+def unpack(text: str) -> Array:
+    starts, sizes = np.array(text.split(), INDEX).reshape(-1, 2).T
+    return ranges(starts, sizes)
+
+
+def _joined(groups: list[Array]) -> Array:
+    return np.concatenate([indices(0), *groups])
+
+
+def _traits(part: Part) -> str:
+    traits = [counted(part.genus, "handle")] if part.genus else []
+    traits += [counted(part.holes, "hole")] if part.holes else []
+    return ", ".join(traits) or ("closed" if part.genus_defined else "non-manifold")

@@ -1,0 +1,115 @@
+"""What the artist has set in the sidebar, stored on the scene as `scene.schnyder`.
+
+On the scene, since setting any property of a mesh makes Blender evaluate that mesh again.
+"""
+
+from typing import Any
+
+import bpy
+from bpy.props import BoolProperty, EnumProperty, FloatProperty, PointerProperty, StringProperty
+
+# The numbers are what .blend files store.
+WOOD_VIEWS = (
+    ("WOOD", "Whole Wood", "All three colors. Every vertex sends out an arrow of each", 0),
+    ("COLOR_0", "Red Only", "The edges of color 0, the graph G0", 1),
+    ("COLOR_1", "Yellow Only", "The edges of color 1, the graph G1", 2),
+    ("COLOR_2", "Blue Only", "The edges of color 2, a tree that reaches every vertex", 3),
+    (
+        "CUT_GRAPH",
+        "Cut-Graph",
+        "The blue tree and the special edges, G2. Cutting along it leaves a disc",
+        4,
+    ),
+    ("LOOPS", "Loops", "The cut-graph without its dead ends: two loops for each handle", 5),
+)
+WOOD_VIEW_NAMES = tuple(view[0] for view in WOOD_VIEWS)
+VIEWS = (
+    *WOOD_VIEWS,
+    None,
+    ("HANDLES", "Handles", "The loops from Find Handles", 6),
+    ("SEAMS", "Seams", "The mesh's UV seams, in Object Mode too", 7),
+)
+
+
+class RootOption:
+    """Shared by the sidebar and the operator, as are the next."""
+
+    use_active_face: BoolProperty(
+        name="From Active Face",
+        description="Grow the wood from the face last clicked in Edit Mode (the root face), "
+        "instead of from the first face",
+    )
+
+
+class SeamOptions:
+    leave_holes_open: BoolProperty(
+        name="Leave Holes Open",
+        description="Cut only the handles, and let holes stay as holes in the UV island",
+    )
+    prefer_sharp: BoolProperty(
+        name="Prefer Sharp Edges",
+        description="Run the seams along creases and edges marked sharp, where they show least",
+    )
+    avoid_group: StringProperty(
+        name="Avoid",
+        description="Keep the seams away from this vertex group wherever there is another way",
+    )
+    unwrap: BoolProperty(
+        name="Unwrap Afterwards",
+        description="Unwrap the whole mesh into its active UV map, replacing what is there",
+    )
+
+
+class VirtualOption:
+    show_virtual: BoolProperty(
+        name="Virtual Edges",
+        description="Include the wood's edges inside polygons and across holes, "
+        "which are not edges of the mesh",
+        default=True,
+    )
+
+
+class SchnyderSettings(RootOption, SeamOptions, VirtualOption, bpy.types.PropertyGroup):
+    show_overlay: BoolProperty(
+        name="Show Overlay", description="Draw the results on the active object", default=True
+    )
+    view: EnumProperty(name="View", description="What the overlay shows", items=VIEWS)
+    line_width: FloatProperty(
+        name="Line Width",
+        description="Width of the lines. They get thinner where the edges crowd together",
+        default=3.0,
+        min=1.0,
+        max=10.0,
+        precision=1,
+        step=10,
+        subtype="PIXEL",
+    )
+    show_xray: BoolProperty(name="X-Ray", description="Show the lines behind the surface, faintly")
+    show_legend: BoolProperty(
+        name="Legend", description="Explain the colors in a corner of the viewport", default=True
+    )
+    replay: FloatProperty(
+        name="Replay",
+        description="Watch the wood grow from its root face, in the order of conquest. "
+        "Keyframe it for an animation",
+        default=100.0,
+        min=0.0,
+        max=100.0,
+        precision=1,
+        subtype="PERCENTAGE",
+    )
+
+
+def settings_of(context: Any) -> SchnyderSettings:
+    settings: SchnyderSettings = context.scene.schnyder
+    return settings
+
+
+def register() -> None:
+    bpy.utils.register_class(SchnyderSettings)
+    bpy.types.Scene.schnyder = PointerProperty(type=SchnyderSettings)  # type: ignore[attr-defined]
+
+
+def unregister() -> None:
+    del bpy.types.Scene.schnyder  # type: ignore[attr-defined]
+    bpy.utils.unregister_class(SchnyderSettings)
