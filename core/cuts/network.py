@@ -93,6 +93,10 @@ class Network:
     def arcs_of(self, links: Array) -> Array:
         return interleave(2 * links, 2 * links + 1)
 
+    def piece_of_links(self, links: Array) -> Array:
+        pieces: Array = self.piece[self.tail[2 * links]]
+        return pieces
+
     def degrees(self, links: Array) -> Array:
         """By node: how many ends of these links it has."""
         return np.bincount(self.tail[self.arcs_of(links)], minlength=self.node_count)
