@@ -13,7 +13,7 @@ CONQUERED = -1
 # Added to the counts of the two corners at the base edge, so that they never come up.
 PINNED = 1 << 29
 _FEW = 3
-_CONQUESTS_PER_PAUSE = 1 << 14
+_TRIES_PER_PAUSE = 1 << 14
 
 
 class ChordEnd(NamedTuple):
@@ -92,7 +92,7 @@ class Boundary:
         note_corner, note_count, blocked = self.order.append, self.counts.append, self._blocked
         none, one, two = few
         fresh = len(left)
-        for _ in range(_CONQUESTS_PER_PAUSE):
+        for _ in range(_TRIES_PER_PAUSE):
             if none:
                 corner, count = none.popleft(), 0
             elif one:
@@ -104,12 +104,11 @@ class Boundary:
                 if corner < 0:
                     return True
                 count = exterior[corner]
-            if exterior[corner] != count:
+            if exterior[corner] != count or corner in blocked:
                 continue
             before, after = left[corner], right[corner]
             if not probe(corner, before, after, count):
-                if count >= _FEW:
-                    blocked.add(corner)
+                blocked.add(corner)
                 continue
             exterior[corner] = CONQUERED
             note_corner(corner)
@@ -118,8 +117,15 @@ class Boundary:
             exterior[after] = remaining = exterior[after] - 1
             if 0 <= remaining < _FEW:
                 few[remaining].append(after)
-            elif blocked and after in blocked:
-                self._offer(after)
+            exterior[before] = remaining = exterior[before] - 1
+            if 0 <= remaining < _FEW:
+                few[remaining].append(before)
+            # Only a corner with no exterior edge takes a chord away from its neighbours.
+            if not count:
+                if after in blocked:
+                    self._unblock(after)
+                if before in blocked:
+                    self._unblock(before)
             while count:
                 left[after] = fresh
                 right.append(after)
@@ -130,11 +136,6 @@ class Boundary:
                 fresh += 1
                 count -= 1
             left[after], right[before] = before, after
-            exterior[before] = remaining = exterior[before] - 1
-            if 0 <= remaining < _FEW:
-                few[remaining].append(before)
-            elif blocked and before in blocked:
-                self._offer(before)
         return False
 
     def _next_of_many(self) -> int:
@@ -150,14 +151,15 @@ class Boundary:
                 return corner
         return -1
 
-    def _offer(self, corner: int) -> None:
-        """Queue a corner whose count has changed."""
+    def _unblock(self, corner: int) -> None:
         self._blocked.discard(corner)
-        count = self.exterior[corner]
-        if 0 <= count < _FEW:
-            self._few[count].append(corner)
-        elif corner < self._oldest:
+        if self.exterior[corner] >= _FEW:
             self._retry.append(corner)
+
+    def _offer(self, corner: int) -> None:
+        self._unblock(corner)
+        if 0 <= self.exterior[corner] < _FEW:
+            self._few[self.exterior[corner]].append(corner)
 
     def _split_and_merge(self, ends: list[ChordEnd]) -> None:
         """Conquer two crossing chords. One splits the boundary, and the other merges it again."""
