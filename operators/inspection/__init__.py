@@ -4,10 +4,21 @@ import bpy
 
 from . import results, settings
 from .compute import MESH_OT_schnyder_clear, MESH_OT_schnyder_compute
+from .curves import MESH_OT_schnyder_make_curves
+from .handles import MESH_OT_schnyder_find_handles
 from .job import stop_progress
+from .seams import MESH_OT_schnyder_mark_seams
+from .select import MESH_OT_schnyder_select
 from .woods import forget_woods
 
-_OPERATORS = (MESH_OT_schnyder_compute, MESH_OT_schnyder_clear)
+_OPERATORS = (
+    MESH_OT_schnyder_compute,
+    MESH_OT_schnyder_clear,
+    MESH_OT_schnyder_find_handles,
+    MESH_OT_schnyder_mark_seams,
+    MESH_OT_schnyder_select,
+    MESH_OT_schnyder_make_curves,
+)
 
 
 def register() -> None:

@@ -10,7 +10,7 @@ import numpy as np
 
 from ...core.arrays import Array
 from ...core.wood.on_mesh import EdgeWood
-from .refusal import Refusal
+from .refusal import RefusalError
 
 # In the order of the fields of `EdgeWood`. Spelled out, since scripts depend on them.
 _NAMES = (
@@ -92,7 +92,7 @@ def _check_vertex_groups(mesh: bpy.types.Mesh) -> None:
     user = next((obj for obj in bpy.data.objects if obj.data == mesh), None)
     for group in user.vertex_groups if user else ():
         if group.name in OWN_ATTRIBUTES:
-            raise Refusal(
+            raise RefusalError(
                 f'The vertex group "{group.name}" has a name that the wood needs; rename it.'
             )
 

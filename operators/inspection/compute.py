@@ -11,7 +11,7 @@ from ...core.wood.on_mesh import EdgeWood
 from .attributes import remove_wood, write_wood
 from .findings import counted, defects_of, holes_of, parts_of, summary_of
 from .job import Job, redraw_viewports
-from .refusal import Refusal, active_mesh, check_local, poll_mesh
+from .refusal import RefusalError, active_mesh, check_local, poll_mesh
 from .results import State, open_results, remove_results, results_of, store, wood_state
 from .settings import WOOD_VIEW_NAMES, RootOption
 from .snapshot import Snapshot, take_snapshot
@@ -110,7 +110,7 @@ def _active_face(mesh: bpy.types.Mesh) -> int:
             return faces.active.index
     elif 0 <= mesh.polygons.active < len(mesh.polygons):
         return mesh.polygons.active
-    raise Refusal("No face is active; click one in Edit Mode, or turn off From Active Face.")
+    raise RefusalError("No face is active; click one in Edit Mode, or turn off From Active Face.")
 
 
 def _in_a_sentence(analysis: Analysis) -> str:

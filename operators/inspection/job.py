@@ -10,9 +10,10 @@ from typing import Any
 import bpy
 
 from ...core.steps import Steps, finish
-from .refusal import Refusal, active_mesh, poll_mesh
+from .refusal import RefusalError, active_mesh, poll_mesh
 from .settings import settings_of
 from .snapshot import Snapshot, take_snapshot
+from .spotlight import forget_pick
 
 _SLICE_SECONDS = 0.15
 _NAVIGATION = ("MIDDLEMOUSE", "WHEEL", "TRACKPAD", "NDOF", "MOUSEMOVE", "MOUSEROTATE")
@@ -86,7 +87,7 @@ class Job(bpy.types.Operator):
         try:
             self._begin(context)
             self.apply(*active_mesh(context), self._snapshot, finish(self._steps))
-        except Refusal as refusal:
+        except RefusalError as refusal:
             return self._refuse(refusal)
         finally:
             self._release()
@@ -98,10 +99,10 @@ class Job(bpy.types.Operator):
         if bpy.app.background:
             return self.execute(context)
         if _running is not None:
-            return self._refuse(Refusal("Another job is running; wait for it, or press Esc."))
+            return self._refuse(RefusalError("Another job is running; wait for it, or press Esc."))
         try:
             self._begin(context)
-        except Refusal as refusal:
+        except RefusalError as refusal:
             return self._refuse(refusal)
         manager = bpy.data.window_managers[0]
         _running = Progress(self.bl_idname, manager.event_timer_add(0.01, window=context.window))
@@ -144,7 +145,7 @@ class Job(bpy.types.Operator):
             except StopIteration as end:
                 self._conclude(context, end.value, waited)
                 outcome = {"FINISHED"}
-        except Refusal as refusal:
+        except RefusalError as refusal:
             self._refuse(refusal)
         finally:
             if "RUNNING_MODAL" not in outcome:
@@ -161,8 +162,9 @@ class Job(bpy.types.Operator):
         # Input is held back during the job, but scripts and other windows are not.
         snapshot = self._snapshot_if_unchanged(context) if waited else self._snapshot
         if snapshot is None:
-            raise Refusal(f"The mesh changed during {self.bl_label}; run it again.")
+            raise RefusalError(f"The mesh changed during {self.bl_label}; run it again.")
         self.apply(*active_mesh(context), snapshot, result)
+        forget_pick()
         settings = settings_of(context)
         if self.shown_in and settings.view not in self.shown_in:
             settings.view = self.shown_in[0]
@@ -175,6 +177,6 @@ class Job(bpy.types.Operator):
         same = (mesh.session_uid, now.shape_stamp) == (self._mesh_id, self._snapshot.shape_stamp)
         return now if same else None
 
-    def _refuse(self, refusal: Refusal) -> set[Any]:
+    def _refuse(self, refusal: RefusalError) -> set[Any]:
         self.report({"ERROR"}, str(refusal))
         return {"CANCELLED"}

@@ -3,7 +3,7 @@
 import bpy
 
 
-class Refusal(ValueError):
+class RefusalError(ValueError):
     """Raised before anything is written. The message names the cause and the remedy."""
 
 
@@ -11,15 +11,15 @@ def active_mesh(context: bpy.types.Context) -> tuple[bpy.types.Object, bpy.types
     """The active object and its mesh, if they can be read now."""
     obj = context.active_object
     if obj is None or not isinstance(obj.data, bpy.types.Mesh):
-        raise Refusal("The active object is not a mesh; select one.")
+        raise RefusalError("The active object is not a mesh; select one.")
     if obj.mode not in ("OBJECT", "EDIT"):
-        raise Refusal("This needs Object Mode or Edit Mode; switch to one of them.")
+        raise RefusalError("This needs Object Mode or Edit Mode; switch to one of them.")
     return obj, obj.data
 
 
 def check_local(mesh: bpy.types.Mesh) -> None:
     if mesh.library or mesh.override_library:
-        raise Refusal("The mesh is linked from a library; make it local first.")
+        raise RefusalError("The mesh is linked from a library; make it local first.")
 
 
 def poll_mesh(
@@ -30,7 +30,7 @@ def poll_mesh(
         _, mesh = active_mesh(context)
         if writes:
             check_local(mesh)
-    except Refusal as refusal:
+    except RefusalError as refusal:
         operator.poll_message_set(str(refusal))
         return False
     return True

@@ -19,8 +19,8 @@ from bpy.props import (
     StringProperty,
 )
 
-from ...core.arrays import Array
 from .findings import Finding, pack
+from .lengths import growth_since
 from .snapshot import Snapshot
 
 VERSION = 1
@@ -90,6 +90,12 @@ def store(rows: Any, findings: Iterable[Finding]) -> None:
                 setattr(row, field, value)
 
 
+def finding_at(results: SchnyderResults | None, group: str, index: int) -> SchnyderFinding | None:
+    """`group` names a collection, in capitals."""
+    rows = getattr(results, group.lower(), ())
+    return rows[index] if index < len(rows) else None
+
+
 def wood_state(results: SchnyderResults | None, snapshot: Snapshot) -> State:
     """Of the wood and the report."""
     if results is None or not results.wood_stamp or not snapshot.wood_stamp:
@@ -107,21 +113,9 @@ def handles_state(
     return State.CURRENT if current and growth(results, obj) is not None else State.OUT_OF_DATE
 
 
-def metric_of(obj: bpy.types.Object) -> Array:
-    """How the object stretches lengths. Moving and turning it leave this as it is."""
-    linear = np.array(obj.matrix_world)[:3, :3]
-    metric: Array = (linear.T @ linear).ravel()
-    return metric
-
-
 def growth(results: SchnyderResults, obj: bpy.types.Object) -> float | None:
     """How much longer the handles are now than when found; None after an uneven scaling."""
-    then, now = np.array(results.handles_metric), metric_of(obj)
-    if not then.any():
-        return None if now.any() else 1.0
-    squared = now.max() / then.max()
-    even = np.allclose(then * squared, now, rtol=1e-4, atol=1e-5 * now.max())
-    return float(np.sqrt(squared)) if even else None
+    return growth_since(np.array(results.handles_metric), obj)
 
 
 def register() -> None:

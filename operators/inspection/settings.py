@@ -70,6 +70,8 @@ class VirtualOption:
 
 
 class SchnyderSettings(RootOption, SeamOptions, VirtualOption, bpy.types.PropertyGroup):
+    # No methods here or in the options: with any, the bpy 4.2 wheel crashes at exit.
+
     show_overlay: BoolProperty(
         name="Show Overlay", description="Draw the results on the active object", default=True
     )

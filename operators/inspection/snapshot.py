@@ -35,6 +35,10 @@ class Snapshot:
         """Covers the colours too: undo in Edit Mode takes them back and leaves the results."""
         return "" if self.colors is None else self.stamp_with(self.colors)
 
+    @cached_property
+    def seams_stamp(self) -> str:
+        return _stamp(self.seams)
+
     def stamp_with(self, colors: Array) -> str:
         return self.shape_stamp + _stamp(colors)
 

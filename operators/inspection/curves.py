@@ -1,0 +1,114 @@
+"""Make Curves: a view of the wood as a curve object, which renders."""
+
+from typing import Any
+
+import bpy
+import numpy as np
+from bpy.props import EnumProperty, FloatProperty
+
+from ...core.steps import Steps, stage
+from .compute import root_face_of
+from .figures import wood_figure
+from .job import Job
+from .pens import COLOR_NAMES, Pen
+from .refusal import RefusalError
+from .settings import WOOD_VIEWS, VirtualOption
+from .snapshot import Snapshot
+from .tubes import Tubes, tube_radius, tubes_of
+from .woods import grow_wood
+
+# With more tubes than this they get four sides instead of eight.
+_ROUND_TUBES = 20_000
+
+
+class MESH_OT_schnyder_make_curves(VirtualOption, Job):
+    bl_idname = "mesh.schnyder_make_curves"
+    bl_label = "Make Curves"
+    bl_description = "Add the wood as a colored curve object, which shows in renders"
+    writes_to_mesh = False
+
+    view: EnumProperty(name="View", description="What to turn into curves", items=WOOD_VIEWS)
+    thickness: FloatProperty(
+        name="Thickness",
+        description="At 1, the curves are about a tenth as thick as a typical edge is long",
+        default=1.0,
+        min=0.01,
+        soft_max=4.0,
+    )
+
+    def start(
+        self, obj: bpy.types.Object, mesh: bpy.types.Mesh, snapshot: Snapshot
+    ) -> Steps[tuple[list[Tubes], float]]:
+        if not len(snapshot.geometry.face_sizes):
+            raise RefusalError("The mesh has no faces, and so no wood; add some faces.")
+        return _steps(snapshot, root_face_of(mesh), self.view, self.show_virtual, self.thickness)
+
+    def apply(
+        self,
+        obj: bpy.types.Object,
+        mesh: bpy.types.Mesh,
+        snapshot: Snapshot,
+        result: tuple[list[Tubes], float],
+    ) -> None:
+        # Undo in Edit Mode would not take a new object back.
+        if obj.mode == "EDIT":
+            bpy.ops.object.mode_set(mode="OBJECT")
+        name = f"{obj.name} {next(view[1] for view in WOOD_VIEWS if view[0] == self.view)}"
+        curves = bpy.data.objects.new(name, _curve(name, *result))
+        curves.parent = obj
+        _collection_for(obj).objects.link(curves)
+        self.report({"INFO"}, f'Added "{curves.name}" as a child of "{obj.name}".')
+
+
+def _steps(
+    snapshot: Snapshot, root_face: int, view: str, virtual: bool, thickness: float
+) -> Steps[tuple[list[Tubes], float]]:
+    wood = yield from stage(grow_wood(snapshot, root_face), 0.0, 0.5)
+    radius = thickness * tube_radius(snapshot.geometry)
+    tubes = tubes_of(wood_figure(wood, view, virtual=virtual), radius)
+    if not tubes:
+        raise RefusalError("That view of this mesh is empty; choose another view.")
+    yield 0.6
+    return tubes, radius
+
+
+def _curve(name: str, all_tubes: list[Tubes], radius: float) -> bpy.types.Curve:
+    curve = bpy.data.curves.new(name, "CURVE")
+    curve.dimensions, curve.bevel_depth = "3D", radius
+    curve.bevel_resolution = 2 if sum(len(each.points) for each in all_tubes) < _ROUND_TUBES else 0
+    slots: dict[int, int] = {}
+    for pen, points, radii in all_tubes:
+        if pen.color not in slots:
+            slots[pen.color] = len(slots)
+            curve.materials.append(_material(pen))
+        weighted = np.pad(points, ((0, 0), (0, 0), (0, 1)), constant_values=1)
+        for tube, tube_radii in zip(weighted.reshape(len(points), -1), radii, strict=True):
+            spline = curve.splines.new("POLY")
+            spline.points.add(len(tube_radii) - 1)
+            spline.points.foreach_set("co", tube)
+            spline.points.foreach_set("radius", tube_radii)
+            spline.material_index = slots[pen.color]
+    return curve
+
+
+def _material(pen: Pen) -> bpy.types.Material:
+    """Shared by all curves, so that the artist restyles a colour once."""
+    name = f"Schnyder {COLOR_NAMES[pen.color]}"
+    material: Any = bpy.data.materials.get((name, None))  # type: ignore[arg-type]
+    if material is None:
+        material = bpy.data.materials.new(name)
+        material.diffuse_color = (*pen.linear_color, 1.0)
+        if material.node_tree is None:
+            material.use_nodes = True
+        shader = next(node for node in material.node_tree.nodes if node.type == "BSDF_PRINCIPLED")
+        shader.inputs["Base Color"].default_value = material.diffuse_color
+    found: bpy.types.Material = material
+    return found
+
+
+def _collection_for(obj: bpy.types.Object) -> Any:
+    """The object's own collection, unless that is in a library or in another scene."""
+    scene: Any = bpy.context.scene
+    usable = (scene.collection, *scene.collection.children_recursive)
+    own = (each for each in obj.users_collection if each in usable)
+    return next((each for each in own if not (each.library or each.override_library)), usable[0])

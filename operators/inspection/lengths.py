@@ -1,0 +1,47 @@
+"""Lengths as the artist sees them: with the object's scale, in the scene's units."""
+
+import math
+
+import bpy
+import numpy as np
+
+from ...core import Mesh
+from ...core.arrays import Array
+
+
+def scaled_positions(obj: bpy.types.Object, mesh: Mesh) -> Array:
+    """The vertices as in the world, but for the object's location, which would cost precision."""
+    with np.errstate(invalid="ignore"):
+        positions: Array = mesh.positions @ _linear_part(obj).T
+    return positions
+
+
+def metric_of(obj: bpy.types.Object) -> Array:
+    """Nine numbers for how the object stretches lengths. Moving and turning it keep them."""
+    linear = _linear_part(obj)
+    metric: Array = (linear.T @ linear).ravel()
+    return metric
+
+
+def growth_since(metric: Array, obj: bpy.types.Object) -> float | None:
+    """The factor by which lengths have grown since; None if they have not all grown alike."""
+    now = metric_of(obj)
+    if not metric.any():
+        return None if now.any() else 1.0
+    squared = now.max() / metric.max()
+    alike = np.allclose(metric * squared, now, rtol=1e-4, atol=1e-5 * now.max())
+    return math.sqrt(squared) if alike else None
+
+
+def length_text(length: float) -> str:
+    """Such as "3.2 cm"."""
+    units = bpy.context.scene.unit_settings if bpy.context.scene else None
+    if units is None or units.system == "NONE" or not math.isfinite(length):
+        return f"{length:.3g}"
+    return str(
+        bpy.utils.units.to_string(units.system, "LENGTH", length * units.scale_length, precision=3)
+    )
+
+
+def _linear_part(obj: bpy.types.Object) -> Array:
+    return np.array(obj.matrix_world, np.float64)[:3, :3]

@@ -1,0 +1,52 @@
+"""A figure's strokes as tubes in space, arrowheads included. Needs no Blender."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ...core import Mesh
+from ...core.arrays import Array
+from . import pens
+from .figures import Layer
+from .pens import Pen
+
+# Arrowheads would be too small to see on more strokes than this, and cost most of the memory.
+_MOST_ARROWS = 40_000
+# Along a tube: where each point lies, from 0 to 1, and its radius.
+_PLAIN = np.array([(0, 1), (1, 1)], np.float32)
+_ARROW = np.array([(0, 1), (0.44, 1), (0.445, 2.5), (0.72, 1), (1, 1)], np.float32)
+
+
+class Tubes(NamedTuple):
+    """`points` is (tubes, k, 3), and `radii` (tubes, k) in multiples of the common radius."""
+
+    pen: Pen
+    points: Array
+    radii: Array
+
+
+def tube_radius(mesh: Mesh) -> float:
+    """A twentieth of the typical edge."""
+    with np.errstate(all="ignore"):
+        lengths = np.linalg.norm(np.diff(mesh.positions[mesh.edges], axis=1), axis=2)
+    lengths = lengths[np.isfinite(lengths) & (lengths > 0)]
+    return float(np.median(lengths)) / 20 if len(lengths) else 0.01
+
+
+def tubes_of(figure: list[Layer], radius: float) -> list[Tubes]:
+    """Lines and arrows only. The copies of a special edge flank a plain tube along it."""
+    strokes = [layer for layer in figure if layer.pen.shape in ("line", "arrow")]
+    with_arrows = sum(len(layer.points) for layer in strokes) <= _MOST_ARROWS
+    return [_tubes(layer, radius, with_arrows) for layer in strokes]
+
+
+def _tubes(layer: Layer, radius: float, with_arrows: bool) -> Tubes:
+    pen, tails, spans = layer.pen, layer.points[:, 0], layer.points[:, 1] - layer.points[:, 0]
+    along, widths = (_ARROW if pen.shape == "arrow" and with_arrows else _PLAIN).T
+    weights = np.full(len(tails), 1.0 if pen == pens.SPECIAL else pen.weight)
+    if pen.thins:
+        weights *= np.clip(np.linalg.norm(spans, axis=1) / (14 * radius), 0.25, 1)
+    if layer.aside is not None:
+        tails = tails + 2 * radius * layer.aside
+    points = tails[:, None] + along[:, None] * spans[:, None]
+    return Tubes(pen, points.astype(np.float32), np.outer(weights, widths).astype(np.float32))

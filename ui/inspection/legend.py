@@ -1,0 +1,115 @@
+"""The legend in the viewport's lower right corner, drawn with the overlay's own pens."""
+
+from functools import lru_cache
+from typing import Any
+
+import blf
+import gpu
+import numpy as np
+from mathutils import Matrix
+
+from ...operators.inspection import pens
+from ...operators.inspection.figures import Layer, layer
+from ...operators.inspection.pens import Pen
+from .painter import Camera, Uploaded, paint, upload
+
+# In pixels, at a resolution scale of 1.
+_MARGIN, _PADDING, _LINE, _SAMPLE, _FONT_SIZE, _LINE_WIDTH = 14, 10, 21, 38, 11.5, 2.6
+_FONT = 0
+# About the grey of Blender's default surface, so that each pen looks as it does on the mesh.
+_CARD = Pen("", 0xB4B6BA, "fill", opacity=0.96)
+_VIRTUAL = pens.ROOT_EDGE.virtual()._replace(label="Virtual: inside a polygon or a hole")
+
+
+def entries_of(used: list[Pen]) -> tuple[Pen, ...]:
+    """One pen for each label, and one for all the virtual edges."""
+    entries = {
+        pen.label: pen._replace(dashed=False, shift=0.0, weight=max(pen.weight, 1.0))
+        for pen in used
+        if pen.label and not pen.shift
+    }
+    virtual = [_VIRTUAL] if any(pen.dashed for pen in used) else []
+    return (*sorted(entries.values(), key=lambda pen: _rank(pen.label)), *virtual)
+
+
+def draw_legend(context: Any, used: list[Pen]) -> None:
+    entries, scale = entries_of(used), context.preferences.system.ui_scale
+    if not entries:
+        return
+    blf.size(_FONT, _FONT_SIZE * scale)
+    text_width = max(blf.dimensions(_FONT, pen.label)[0] for pen in entries) / scale
+    width = round(3 * _PADDING + _SAMPLE + text_width)
+    screen = gpu.state.viewport_get()[2:]
+    left = round(screen[0] - _covered_on_the_right(context) - (_MARGIN + width) * scale)
+    bottom = round(_MARGIN * scale)
+
+    pixels = Matrix.Translation((-1, -1, 0)) @ Matrix.Diagonal((2 / screen[0], 2 / screen[1], 0, 1))
+    to_corner = Matrix.Translation((left, bottom, 0)) @ Matrix.Scale(scale, 4)
+    paint(_card(entries, width), Camera(to_corner, pixels, *screen), _LINE_WIDTH * scale)
+
+    with gpu.matrix.push_pop(), gpu.matrix.push_pop_projection():
+        gpu.matrix.load_identity()
+        gpu.matrix.load_projection_matrix(pixels)
+        blf.color(_FONT, 0.04, 0.04, 0.05, 1.0)
+        for pen, height in zip(entries, _heights(len(entries)), strict=True):
+            x, y = (2 * _PADDING + _SAMPLE) * scale, (height - 0.36 * _FONT_SIZE) * scale
+            blf.position(_FONT, round(left + x), round(bottom + y), 0)
+            blf.draw(_FONT, pen.label)
+
+
+def release_legends() -> None:
+    _card.cache_clear()
+
+
+def _rank(label: str) -> int:
+    """The order in which the pens are defined."""
+    return [pen.label for pen in pens.IN_LEGEND_ORDER].index(label)
+
+
+def _covered_on_the_right(context: Any) -> int:
+    """The width of the sidebar, where it lies over the viewport."""
+    middle, end = (
+        context.region.x + context.region.width // 2,
+        context.region.x + context.region.width,
+    )
+    starts = [
+        each.x for each in context.area.regions if each.type in ("UI", "TOOLS") and each.width > 1
+    ]
+    return int(end - min((start for start in starts if middle // 2 < start < end), default=end))
+
+
+def _heights(count: int) -> list[float]:
+    return [_PADDING / 2 + _LINE * (count - row - 0.5) for row in range(count)]
+
+
+@lru_cache(maxsize=4)
+def _card(entries: tuple[Pen, ...], width: int) -> list[Uploaded]:
+    layers = [_box(_CARD, 0, 0, width, _PADDING + _LINE * len(entries), rounding=6)]
+    for pen, height in zip(entries, _heights(len(entries)), strict=True):
+        layers += _sample(pen._replace(thins=False), height)
+    return upload(layers)
+
+
+def _sample(pen: Pen, height: float) -> list[Layer]:
+    start, end = _PADDING, _PADDING + _SAMPLE
+    if pen.shape == "fill":
+        return [_box(pen, start, height - 6, end, height + 6, rounding=2)]
+    if pen.shape in ("dot", "ring"):
+        start = end = _PADDING + _SAMPLE // 2
+        pen = pen._replace(weight=min(pen.weight, 6.5))
+    points = np.array([[(start, height, 0), (end, height, 0)]])
+    if pen != pens.SPECIAL:
+        return [layer(pen, points)]
+    red, _, blue = (each._replace(shift=pens.COPY_SHIFT, thins=False) for each in pens.COLORS)
+    return [layer(pen, points), layer(red, points), layer(blue, points[:, ::-1])]
+
+
+def _box(pen: Pen, left: float, bottom: float, right: float, top: float, rounding: float) -> Layer:
+    """A rectangle with round corners, as a fan of triangles."""
+    corners = np.array([(right, top), (left, top), (left, bottom), (right, bottom)], float)
+    centre = corners.mean(axis=0)
+    angles = np.pi / 2 * (np.arange(4)[:, None] + np.linspace(0, 1, 5))
+    arcs = rounding * np.stack([np.cos(angles), np.sin(angles)], axis=2)
+    rim = ((corners - rounding * np.sign(corners - centre))[:, None] + arcs).reshape(-1, 2)
+    fan = np.stack([np.broadcast_to(centre, rim.shape), rim, np.roll(rim, -1, axis=0)], axis=1)
+    return layer(pen, np.pad(fan, ((0, 0), (0, 0), (0, 1))))

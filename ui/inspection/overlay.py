@@ -1,0 +1,75 @@
+"""The viewport overlay on the active object."""
+
+from collections.abc import Hashable
+from typing import Any
+
+import bpy
+import gpu
+
+from ...operators.inspection.settings import settings_of
+from .legend import draw_legend, release_legends
+from .painter import Camera, Uploaded, paint, release_shaders, upload
+from .status import status_of
+from .subjects import Subject, subject_of_pick, subject_of_view
+
+_BEHIND, _BESIDE_A_PICK = 0.22, 0.12
+# The view and the pick, and one more, so that going back to the last view costs nothing.
+_FIGURES_KEPT = 3
+
+_figures: dict[Hashable, list[Uploaded]] = {}
+_handler: object = None
+
+
+def _draw() -> None:
+    context: Any = bpy.context
+    settings, space = settings_of(context), context.space_data
+    status = status_of(context) if settings.show_overlay and space.overlay.show_overlays else None
+    if status is None or not status.obj.visible_get(viewport=space):
+        return
+    pick = subject_of_pick(context, status)
+    view, picked = _figure_of(subject_of_view(context, status)), _figure_of(pick)
+    if not view and not picked:
+        return
+
+    eye, size = context.region_data, gpu.state.viewport_get()[2:]
+    camera = Camera(eye.view_matrix @ status.obj.matrix_world, eye.window_matrix, *size)
+    scale = context.preferences.system.ui_scale
+    width, time = settings.line_width * scale, settings.replay / 100
+    opacity = _BESIDE_A_PICK if pick else 1.0
+    # A handle's loop is mostly inside its tunnel.
+    xray = settings.show_xray or settings.view == "HANDLES"
+    gpu.state.depth_mask_set(False)
+    for test, dimming in (("GREATER", _BEHIND), ("LESS_EQUAL", 1.0))[0 if xray else 1 :]:
+        gpu.state.depth_test_set(test)  # type: ignore[arg-type]
+        paint(view, camera, width, time, opacity * dimming)
+    gpu.state.depth_test_set("NONE")
+    paint(picked, camera, width)
+    if settings.show_legend:
+        draw_legend(context, [layer.pen for layer in (picked if pick else view)])
+
+
+def _figure_of(subject: Subject | None) -> list[Uploaded]:
+    if subject is None:
+        return []
+    figure = _figures.pop(subject.key, None)
+    if figure is None:
+        layers = subject.build()
+        if layers is None:
+            return []
+        figure = upload(layers)
+    _figures[subject.key] = figure
+    for old in list(_figures)[:-_FIGURES_KEPT]:
+        del _figures[old]
+    return figure
+
+
+def register() -> None:
+    global _handler
+    _handler = bpy.types.SpaceView3D.draw_handler_add(_draw, (), "WINDOW", "POST_VIEW")
+
+
+def unregister() -> None:
+    bpy.types.SpaceView3D.draw_handler_remove(_handler, "WINDOW")
+    _figures.clear()
+    release_legends()
+    release_shaders()
