@@ -2,7 +2,9 @@
 
 import numpy as np
 
-from ..arrays import Array, indices
+from ..arrays import INDEX, Array, indices, scramble, starts_of
+
+_MEAN_STRETCH = 16
 
 
 def least_connected(count: int, a: Array, b: Array) -> Array:
@@ -77,3 +79,44 @@ def distance_to_end(successor: Array) -> tuple[Array, Array]:
             break
         distance, successor = distance + further, successor[successor]
     return successor, distance
+
+
+def cycle_order(successor: Array, firsts: Array) -> Array:
+    """The items of a permutation, cycle after cycle, each from its item in `firsts`.
+
+    No two firsts may share a cycle. Cycles without one are left out.
+    """
+    cycle_of_first = np.full(len(successor), -1, INDEX)
+    cycle_of_first[firsts] = indices(len(firsts))
+    chains = np.where(cycle_of_first[successor] >= 0, indices(len(successor)), successor)
+    end, distance = distance_to_end(chains)
+    cycle = cycle_of_first[successor[end]]
+    items = np.flatnonzero(cycle >= 0)
+    order = np.empty(len(items), INDEX)
+    order[np.cumsum(distance[firsts] + 1)[cycle[items]] - 1 - distance[items]] = items
+    return order
+
+
+def long_cycle_order(successor: Array, firsts: Array) -> Array:
+    """`cycle_order` in linear time, where every cycle has a first.
+
+    Scattered marks cut the cycles into short stretches, which are all walked at once. Only the
+    stretches then need pointer jumping.
+    """
+    is_mark = scramble(indices(len(successor))) < np.uint64(2**64 // _MEAN_STRETCH)
+    is_mark[firsts] = True
+    marks = np.flatnonzero(is_mark)
+    stretch, place = np.empty(len(successor), INDEX), np.empty(len(successor), INDEX)
+    next_marks = np.empty(len(marks), INDEX)
+    walkers, items, steps = indices(len(marks)), marks, 0
+    while len(items):
+        stretch[items], place[items] = walkers, steps
+        next_marks[walkers] = items = successor[items]
+        going = ~is_mark[items]
+        walkers, items, steps = walkers[going], items[going], steps + 1
+    in_order = cycle_order(stretch[next_marks], stretch[firsts])
+    starts = np.empty(len(marks), INDEX)
+    starts[in_order] = starts_of(np.bincount(stretch)[in_order])
+    order = np.empty(len(successor), INDEX)
+    order[starts[stretch] + place] = indices(len(successor))
+    return order
