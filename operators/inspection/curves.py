@@ -8,13 +8,13 @@ from bpy.props import EnumProperty, FloatProperty
 
 from ...core.steps import Steps, stage
 from .compute import root_face_of
-from .figures import wood_figure
 from .job import Job
 from .pens import COLOR_NAMES, Pen
 from .refusal import RefusalError
 from .settings import WOOD_VIEWS, VirtualOption
 from .snapshot import Snapshot
 from .tubes import Tubes, tube_radius, tubes_of
+from .wood_figures import wood_figure
 from .woods import grow_wood
 
 # With more tubes than this they get four sides instead of eight.

@@ -20,6 +20,8 @@ _GROUPS = (
     ("HOLES", "Holes", "One hole"),
     ("HANDLES", "Handles", "The loop of one handle"),
 )
+# Framed tightly, a small loop shows nothing of where it is.
+_STEP_BACK = 2.0
 _SELECT_MODES = {"POINT": "VERT", "EDGE": "EDGE", "FACE": "FACE"}
 _NOUNS = {"POINT": ("vertex", "vertices"), "EDGE": ("edge",), "FACE": ("face",)}
 _MEANINGS = {
@@ -70,7 +72,7 @@ class MESH_OT_schnyder_select(bpy.types.Operator):
         if obj.mode != "EDIT":
             bpy.ops.object.mode_set(mode="EDIT")
         _select_only(mesh, domain, elements)
-        _frame_selection(context)
+        _frame_selection(context, step_back=self.group in ("HOLES", "HANDLES"))
         set_pick(context, mesh, Pick(self.group, self.index))
         return {"FINISHED"}
 
@@ -113,10 +115,12 @@ def _select_only(mesh: bpy.types.Mesh, domain: str, elements: Array) -> None:
     bmesh.update_edit_mesh(mesh, loop_triangles=False, destructive=False)
 
 
-def _frame_selection(context: bpy.types.Context) -> None:
+def _frame_selection(context: bpy.types.Context, step_back: bool) -> None:
     areas = [context.area, *(context.screen.areas if context.screen else ())]
     area = next((area for area in areas if area and area.type == "VIEW_3D"), None)
     if area is not None:
         region = next(region for region in area.regions if region.type == "WINDOW")
         with context.temp_override(area=area, region=region):
-            bpy.ops.view3d.view_selected("INVOKE_DEFAULT")
+            bpy.ops.view3d.view_selected()
+        if step_back:
+            region.data.view_distance *= _STEP_BACK

@@ -36,6 +36,7 @@ def tube_radius(mesh: Mesh) -> float:
 def tubes_of(figure: list[Layer], radius: float) -> list[Tubes]:
     """Lines and arrows only. The copies of a special edge flank a plain tube along it."""
     strokes = [layer for layer in figure if layer.pen.shape in ("line", "arrow")]
+    strokes = [layer for layer in strokes if layer.pen != pens.SPECIAL_BED]
     with_arrows = sum(len(layer.points) for layer in strokes) <= _MOST_ARROWS
     return [_tubes(layer, radius, with_arrows) for layer in strokes]
 
@@ -43,9 +44,8 @@ def tubes_of(figure: list[Layer], radius: float) -> list[Tubes]:
 def _tubes(layer: Layer, radius: float, with_arrows: bool) -> Tubes:
     pen, tails, spans = layer.pen, layer.points[:, 0], layer.points[:, 1] - layer.points[:, 0]
     along, widths = (_ARROW if pen.shape == "arrow" and with_arrows else _PLAIN).T
-    weights = np.full(len(tails), 1.0 if pen == pens.SPECIAL else pen.weight)
-    if pen.thins:
-        weights *= np.clip(np.linalg.norm(spans, axis=1) / (14 * radius), 0.25, 1)
+    weight = 1.0 if pen == pens.SPECIAL else pen.weight
+    weights = weight * np.clip(layer.room / (12 * radius), max(pen.thinnest, 0.25), 1)
     if layer.aside is not None:
         tails = tails + 2 * radius * layer.aside
     points = tails[:, None] + along[:, None] * spans[:, None]

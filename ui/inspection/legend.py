@@ -17,19 +17,16 @@ from .painter import Camera, Uploaded, paint, upload
 _MARGIN, _PADDING, _LINE, _SAMPLE, _FONT_SIZE, _LINE_WIDTH = 14, 10, 21, 38, 11.5, 2.6
 _FONT = 0
 # About the grey of Blender's default surface, so that each pen looks as it does on the mesh.
-_CARD = Pen("", 0xB4B6BA, "fill", opacity=0.96)
+_CARD = Pen("", 0xB4B6BA, "fill")
 _VIRTUAL = pens.ROOT_EDGE.virtual()._replace(label="Virtual: inside a polygon or a hole")
 
 
 def entries_of(used: list[Pen]) -> tuple[Pen, ...]:
     """One pen for each label, and one for all the virtual edges."""
-    entries = {
-        pen.label: pen._replace(dashed=False, shift=0.0, weight=max(pen.weight, 1.0))
-        for pen in used
-        if pen.label and not pen.shift
-    }
-    virtual = [_VIRTUAL] if any(pen.dashed for pen in used) else []
-    return (*sorted(entries.values(), key=lambda pen: _rank(pen.label)), *virtual)
+    # Real edges come after virtual ones, and so are the ones that stay.
+    by_label = {pen.label: pen._replace(dashed=False) for pen in used}
+    entries = [by_label[pen.label] for pen in pens.IN_LEGEND_ORDER if pen.label in by_label]
+    return (*entries, _VIRTUAL) if any(pen.dashed for pen in used) else tuple(entries)
 
 
 def draw_legend(context: Any, used: list[Pen]) -> None:
@@ -61,21 +58,12 @@ def release_legends() -> None:
     _card.cache_clear()
 
 
-def _rank(label: str) -> int:
-    """The order in which the pens are defined."""
-    return [pen.label for pen in pens.IN_LEGEND_ORDER].index(label)
-
-
 def _covered_on_the_right(context: Any) -> int:
-    """The width of the sidebar, where it lies over the viewport."""
-    middle, end = (
-        context.region.x + context.region.width // 2,
-        context.region.x + context.region.width,
-    )
-    starts = [
-        each.x for each in context.area.regions if each.type in ("UI", "TOOLS") and each.width > 1
-    ]
-    return int(end - min((start for start in starts if middle // 2 < start < end), default=end))
+    """How much of the viewport lies under the sidebar."""
+    sidebar = next(region for region in context.area.regions if region.type == "UI")
+    if sidebar.width <= 1 or sidebar.alignment != "RIGHT":
+        return 0
+    return max(int(context.region.x + context.region.width - sidebar.x), 0)
 
 
 def _heights(count: int) -> list[float]:
@@ -86,7 +74,7 @@ def _heights(count: int) -> list[float]:
 def _card(entries: tuple[Pen, ...], width: int) -> list[Uploaded]:
     layers = [_box(_CARD, 0, 0, width, _PADDING + _LINE * len(entries), rounding=6)]
     for pen, height in zip(entries, _heights(len(entries)), strict=True):
-        layers += _sample(pen._replace(thins=False), height)
+        layers += _sample(pen._replace(thinnest=1), height)
     return upload(layers)
 
 
@@ -98,10 +86,10 @@ def _sample(pen: Pen, height: float) -> list[Layer]:
         start = end = _PADDING + _SAMPLE // 2
         pen = pen._replace(weight=min(pen.weight, 6.5))
     points = np.array([[(start, height, 0), (end, height, 0)]])
-    if pen != pens.SPECIAL:
+    if pen.label != pens.SPECIAL.label:
         return [layer(pen, points)]
-    red, _, blue = (each._replace(shift=pens.COPY_SHIFT, thins=False) for each in pens.COLORS)
-    return [layer(pen, points), layer(red, points), layer(blue, points[:, ::-1])]
+    parts = ((pen, 1), (pens.SPECIAL_BED, 1), (pens.copy_pen(0, 1), 1), (pens.copy_pen(1, 1), -1))
+    return [layer(part._replace(thinnest=1), points[:, ::way]) for part, way in parts]
 
 
 def _box(pen: Pen, left: float, bottom: float, right: float, top: float, rounding: float) -> Layer:

@@ -6,13 +6,15 @@ from typing import Any
 import bpy
 import gpu
 
+from ...operators.inspection.pens import CONQUERED
 from ...operators.inspection.settings import settings_of
 from .legend import draw_legend, release_legends
 from .painter import Camera, Uploaded, paint, release_shaders, upload
 from .status import status_of
 from .subjects import Subject, subject_of_pick, subject_of_view
 
-_BEHIND, _BESIDE_A_PICK = 0.22, 0.12
+# Opacities.
+_BEHIND, _PICK_BEHIND, _BESIDE_A_PICK = 0.35, 0.45, 0.12
 # The view and the pick, and one more, so that going back to the last view costs nothing.
 _FIGURES_KEPT = 3
 
@@ -38,14 +40,24 @@ def _draw() -> None:
     opacity = _BESIDE_A_PICK if pick else 1.0
     # A handle's loop is mostly inside its tunnel.
     xray = settings.show_xray or settings.view == "HANDLES"
-    gpu.state.depth_mask_set(False)
-    for test, dimming in (("GREATER", _BEHIND), ("LESS_EQUAL", 1.0))[0 if xray else 1 :]:
-        gpu.state.depth_test_set(test)  # type: ignore[arg-type]
-        paint(view, camera, width, time, opacity * dimming)
-    gpu.state.depth_test_set("NONE")
-    paint(picked, camera, width)
+    _paint_in_depth(view, camera, width, time, opacity, _BEHIND if xray else 0)
+    _paint_in_depth(picked, camera, width, time, 1.0, _PICK_BEHIND)
     if settings.show_legend:
         draw_legend(context, [layer.pen for layer in (picked if pick else view)])
+
+
+def _paint_in_depth(
+    figure: list[Uploaded], camera: Camera, width: float, time: float, opacity: float, behind: float
+) -> None:
+    """`behind` is the share of the opacity that is left behind a surface."""
+    gpu.state.depth_mask_set(False)
+    if behind:
+        gpu.state.depth_test_set("GREATER")
+        lines = [layer for layer in figure if layer.pen != CONQUERED]
+        paint(lines, camera, width, time, opacity * behind)
+    gpu.state.depth_test_set("LESS_EQUAL")
+    paint(figure, camera, width, time, opacity)
+    gpu.state.depth_test_set("NONE")
 
 
 def _figure_of(subject: Subject | None) -> list[Uploaded]:

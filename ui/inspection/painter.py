@@ -61,7 +61,7 @@ def paint(
             continue
         width, shift = pen.weight * line_width, pen.shift * line_width
         shader.uniform_float("pen", (width, shift, time, pixels_per_unit * scale))
-        shader.uniform_float("style", (SHAPES[pen.shape], pen.dashed, pen.thins, 0.5))
+        shader.uniform_float("style", (SHAPES[pen.shape], pen.dashed, pen.thinnest, 0.0))
         shader.uniform_sampler("strokes", data)
         tools.row_of_rectangles.draw_instanced(shader, instance_count=data.height)
     gpu.state.blend_set("NONE")
@@ -91,10 +91,11 @@ def _strokes(layer: Layer) -> gpu.types.GPUTexture:
     count = len(layer.points)
     rows = -(-count // STROKES_PER_ROW)
     # The last row is filled up with strokes that never appear.
-    texels = np.full((rows * STROKES_PER_ROW, 2, 4), NEVER, np.float32)
-    texels[:count, :, :3], texels[:count, :, 3] = layer.points, layer.times
+    texels = np.full((rows * STROKES_PER_ROW, 3, 4), NEVER, np.float32)
+    texels[:count, :2, :3], texels[:count, :2, 3] = layer.points, layer.times
+    texels[:count, 2, 0] = layer.room
     buffer = gpu.types.Buffer("FLOAT", texels.size, texels.ravel())
-    return gpu.types.GPUTexture((2 * STROKES_PER_ROW, rows), format="RGBA32F", data=buffer)
+    return gpu.types.GPUTexture((3 * STROKES_PER_ROW, rows), format="RGBA32F", data=buffer)
 
 
 def _triangles(layer: Layer) -> gpu.types.GPUBatch:

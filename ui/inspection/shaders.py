@@ -21,25 +21,25 @@ float lifted_depth(vec4 clip, float pixels)
 """
 
 # pen: width, shift to the left, replay time, pixels for each unit of length at w = 1.
-# style: shape, dashed, thins, extra lift in pixels.
+# style: shape, dashed, thinnest, and one spare.
 _STROKE_VERTEX = """
 void main()
 {
-  int column = 2 * int(corner.z);
+  int column = 3 * int(corner.z);
   vec4 tail = texelFetch(strokes, ivec2(column, gl_InstanceID), 0);
   vec4 head = texelFetch(strokes, ivec2(column + 1, gl_InstanceID), 0);
   vec4 a = to_clip * vec4(tail.xyz, 1.0);
   vec4 b = to_clip * vec4(head.xyz, 1.0);
   float a_depth = a.z + a.w;
   float b_depth = b.z + b.w;
-  float true_length = distance(tail.xyz, head.xyz) * pen.w / max(0.5 * (a.w + b.w), 1e-9);
-  float width = pen.x;
+  float room = texelFetch(strokes, ivec2(column + 2, gl_InstanceID), 0).x;
+  room *= pen.w / max(0.5 * (a.w + b.w), 1e-9);
   float opacity = 1.0;
   bool is_mark = style.x > 1.5;
 
   if (is_mark) {
     /* A mark stands in for the box from tail to head, and fades as that outgrows it. */
-    opacity = 1.0 - smoothstep(0.8 * width, 1.3 * width, true_length);
+    opacity = 1.0 - smoothstep(0.8 * pen.x, 1.3 * pen.x, room);
     a = 0.5 * (a + b);
     b = a;
   }
@@ -60,25 +60,26 @@ void main()
   vec2 span = 0.5 * screen.xy * b.xy / b.w - start;
   float run = length(span);
   vec2 along = run > 1e-4 ? span / run : vec2(1.0, 0.0);
-  if (style.z > 0.5) {
-    width *= clamp(true_length / 42.0, 0.0, 1.0);
-    width = max(width, min(0.33 * pen.x, 0.22 * true_length));
-  }
-  opacity *= clamp(width, 0.45, 1.0);
+  float share = clamp(0.1 + room / 50.0, style.z, 1.0);
+  float width = pen.x * share;
+  float shift = pen.y * share;
+  /* What is thinner than a pixel gets paler instead, down to a tint on the densest mesh. */
+  opacity *= clamp(width, 0.35, 1.0);
   width = max(width, 1.0);
 
   float arrow = 0.0;
   if (style.x > 0.5 && !is_mark) {
-    arrow = min(3.0 * width + 3.0, 0.4 * run) * smoothstep(9.0, 16.0, run);
+    float space = min(50.0 * share - 5.0, 1.2 * run);
+    arrow = min(2.8 * width + 3.0, 0.4 * run) * smoothstep(11.0, 19.0, space);
   }
   float reach = max(0.5 * width, 0.45 * arrow) + 1.0;
   place = vec3(corner.x * (run + 2.0 * reach) - reach, corner.y * reach, opacity);
   size = vec3(run, 0.5 * width, arrow);
 
-  float lift = 1.5 * (reach + abs(pen.y)) + style.w;
+  float lift = (is_mark ? 4.0 : 1.5) * (reach + 2.0 * abs(shift)) + 0.5;
   float fraction = clamp(place.x / max(run, 1e-4), -0.5, 1.5);
   float depth = mix(lifted_depth(a, lift), lifted_depth(b, lift), fraction);
-  vec2 pixel = start + along * place.x + vec2(-along.y, along.x) * (place.y + pen.y);
+  vec2 pixel = start + along * place.x + vec2(-along.y, along.x) * (place.y + shift);
   gl_Position = vec4(2.0 * pixel / screen.xy, max(depth, -0.99999), 1.0);
 }
 """
@@ -90,14 +91,15 @@ void main()
   float aside = abs(place.y);
   float outside = length(vec2(place.x - clamp(place.x, 0.0, size.x), aside)) - size.y;
   if (style.x > 2.5) {
-    outside = abs(outside + 0.14 * size.y) - 0.14 * size.y;
+    outside = abs(outside + 0.15 * size.y) - 0.15 * size.y;
   }
   if (style.y > 0.5 && size.x > 12.0) {
     float period = size.x / max(floor(size.x / (5.0 * size.y + 4.0)), 1.0);
     float from_middle = abs(fract(place.x / period + 0.5) - 0.5) * period;
     outside = max(outside, from_middle - 0.3 * period);
   }
-  if (size.z > 0.0) {
+  /* A shifted stroke has a neighbour, and so only the outer half of an arrowhead. */
+  if (size.z > 0.0 && place.y * pen.y >= 0.0) {
     float behind_tip = 0.55 * size.x + 0.5 * size.z - place.x;
     outside = min(outside, max(0.91 * aside - 0.41 * behind_tip, behind_tip - size.z));
   }
@@ -122,7 +124,7 @@ void main()
 
 
 def stroke_shader() -> gpu.types.GPUShader:
-    """Draws one row of the texture for each instance, two texels to a stroke."""
+    """Draws one row of the texture for each instance, three texels to a stroke."""
     interface = gpu.types.GPUStageInterfaceInfo("schnyder_stroke")
     interface.smooth("VEC3", "place")
     interface.smooth("VEC3", "size")

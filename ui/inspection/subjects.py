@@ -11,6 +11,7 @@ from ...operators.inspection.findings import unpack
 from ...operators.inspection.results import State, finding_at
 from ...operators.inspection.settings import WOOD_VIEW_NAMES, settings_of
 from ...operators.inspection.spotlight import pick_on
+from ...operators.inspection.wood_figures import wood_figure
 from .regrow import wood_when_ready
 from .status import Status
 from .watch import sight_of
@@ -50,7 +51,7 @@ def subject_of_view(context: bpy.types.Context, status: Status) -> Subject | Non
         wood = wood_when_ready(snapshot, root)
         if wood is None:
             return None
-        return figures.wood_figure(wood, view, virtual=virtual, replay=replay, root_face=root)
+        return wood_figure(wood, view, virtual=virtual, replay=replay, root_face=root)
 
     return Subject((key, root, virtual, replay), build_wood)
 

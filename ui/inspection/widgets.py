@@ -60,7 +60,5 @@ def note(layout: Any, context: Any, text: str, icon: str = "NONE") -> None:
             lines.append(word)
     column = layout.column(align=True)
     column.scale_y = 0.85
-    # A plain remark is greyed, so that a warning stands out.
-    column.active = icon != "NONE"
     for number, line in enumerate(lines):
         column.label(text=line, icon="BLANK1" if number and icon != "NONE" else icon)
