@@ -12,7 +12,7 @@ from ..surface.closure import REAL
 from ..surface.components import least_in_cycle
 from ..surface.halfedges import previous_side
 from ..surface.surface import Surface, surface_of
-from .network import Network, as_costs, edge_lengths, edges_along, interleave
+from .network import Network, as_costs, checked_positions, edge_lengths, edges_along, interleave
 from .shortest_loops import shortest_loops
 
 
@@ -39,7 +39,7 @@ def find_handles(mesh: Mesh) -> list[Handle]:
 
 def handle_steps(surface: Surface, positions: Array | None = None) -> Steps[list[Handle]]:
     """`find_handles` as a long job. Lengths are measured between `positions`, if given."""
-    lengths = edge_lengths(surface, positions)
+    lengths = edge_lengths(surface.mesh, checked_positions(surface.mesh, positions))
     yield 0.01
     if not surface.closure.genus.any():
         return []

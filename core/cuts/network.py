@@ -12,11 +12,14 @@ import numpy as np
 
 from ..arrays import Array, number_groups, stable_order, starts_of
 from ..errors import TopologyError
+from ..mesh import Mesh
 from ..surface.components import least_connected
 from ..surface.surface import Surface
 
 # An edge of no length costs this share of a typical one, so that no detour is free.
 _LEAST_COST = 1e-6
+# A coordinate beyond this counts as unknown, so that no product of four can overflow.
+_FARTHEST = 1e50
 
 
 class Exits(NamedTuple):
@@ -97,6 +100,9 @@ class Network:
         pieces: Array = self.piece[self.tail[2 * links]]
         return pieces
 
+    def cost_by_piece(self, links: Array) -> Array:
+        return np.bincount(self.piece_of_links(links), self.cost[links], self.piece_count)
+
     def degrees(self, links: Array) -> Array:
         """By node: how many ends of these links it has."""
         return np.bincount(self.tail[self.arcs_of(links)], minlength=self.node_count)
@@ -117,21 +123,22 @@ def edges_along(surface: Surface, sides: Array) -> Array:
     return edges
 
 
-def edge_lengths(surface: Surface, positions: Array | None) -> Array:
-    """By edge of the mesh. Not finite where a position is not."""
-    mesh = surface.mesh
-    if positions is None:
-        positions = mesh.positions
-    elif np.shape(positions) != mesh.positions.shape:
+def checked_positions(mesh: Mesh, positions: Array | None) -> Array:
+    """The positions to measure between, in double precision: the mesh's own, unless given."""
+    if positions is not None and np.shape(positions) != mesh.positions.shape:
         raise ValueError(
             f"positions has the shape {np.shape(positions)}; give it {mesh.positions.shape}, "
             "one row for each vertex."
         )
-    with np.errstate(invalid="ignore", over="ignore"):
-        points = np.asarray(positions, np.float64)
-        spans = points[mesh.edges[:, 0]] - points[mesh.edges[:, 1]]
-        lengths: Array = np.sqrt(np.einsum("ij,ij->i", spans, spans))
-    return lengths
+    with np.errstate(invalid="ignore"):
+        points = np.asarray(mesh.positions if positions is None else positions, np.float64)
+    return np.where(np.abs(points) <= _FARTHEST, points, np.nan)
+
+
+def edge_lengths(mesh: Mesh, positions: Array) -> Array:
+    """By edge of the mesh. NaN where a position is."""
+    tails, heads = mesh.edges.T
+    return np.sqrt(sum((column[tails] - column[heads]) ** 2 for column in positions.T))
 
 
 def as_costs(lengths: Array) -> Array:
@@ -150,3 +157,10 @@ def least_of_each(labels: Array, values: Array) -> Array:
     np.minimum.at(least, labels, values)
     tied = np.flatnonzero(values == least[labels])
     return tied[np.unique(labels[tied], return_index=True)[1]]
+
+
+def sums_from_roots(parent: Array, values: Array) -> Array:
+    """By node of a forest: the sum of the values on its path. A root is its own parent, with 0."""
+    while not np.array_equal(above := parent[parent], parent):
+        values, parent = values + values[parent], above
+    return values

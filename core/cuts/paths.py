@@ -50,13 +50,15 @@ class Forest(NamedTuple):
         return np.array(links, np.intp)
 
 
-def shortest_paths(network: Network, sources: Array, cost: Array | None = None) -> Steps[Forest]:
+def shortest_paths(
+    network: Network, sources: Array, cost: Array | None = None, *, bends: bool = True
+) -> Steps[Forest]:
     """`cost`, by link, stands in for the network's own; an infinite one closes its link.
 
     Bends are charged against the one path that a node keeps. That is not always the cheapest way
     to go on, but it keeps the paths a forest.
     """
-    search = _Search(network, network.cost if cost is None else cost)
+    search = _Search(network, network.cost if cost is None else cost, bends)
     front = np.unique(sources).astype(np.intp)
     search.distance[front] = 0
     reported = 0
@@ -72,8 +74,8 @@ def shortest_paths(network: Network, sources: Array, cost: Array | None = None) 
 class _Search:
     """Both methods take the front, the nodes whose exits are still to try, and return the next."""
 
-    def __init__(self, network: Network, cost: Array) -> None:
-        self.exits, self.bends = network.exits, network.bends
+    def __init__(self, network: Network, cost: Array, bends: bool) -> None:
+        self.exits, self.bends = network.exits, network.bends if bends else None
         self.slot_cost = cost[self.exits.arc >> 1]
         self.distance = np.full(network.node_count, np.inf)
         self.arrival = np.full(network.node_count, -1, np.intp)

@@ -10,8 +10,10 @@ from ..surface.surface import Surface, surface_of
 from ..wood.on_mesh import wood_steps
 from .islands import Islands, islands_of, unglued_edges
 from .loops import loops_of
-from .network import as_costs, edge_lengths, least_of_each
+from .network import as_costs, checked_positions, edge_lengths, least_of_each
+from .shape import shape_of
 from .shortening import shortened_cut
+from .relief import relief_cuts
 from .slits import slits
 
 # An edge costs its length, times this much where it is to be avoided or preferred.
@@ -54,29 +56,34 @@ def seam_steps(
 ) -> Steps[Array]:
     """`find_seams` as a long job. Lengths are measured between `positions`, if given."""
     mesh = surface.mesh
-    lengths = as_costs(edge_lengths(surface, positions))
-    edge_cost = lengths * _cost_factors(mesh, avoid, prefer)
-    yield 0.01
+    positions = checked_positions(mesh, positions)
     seams = _checked(existing, "existing", len(mesh.edges), "edge").astype(bool)
-    seams |= unglued_edges(surface)
+    prefer = _checked(prefer, "prefer", len(mesh.edges), "edge").astype(bool)
+    avoid = _checked(avoid, "avoid", len(mesh.positions), "vertex").astype(float)
+    avoid = np.clip(np.nan_to_num(avoid), 0, 1)
+    lengths = as_costs(edge_lengths(mesh, positions))
+    yield 0.01
+    edge_cost = lengths * _cost_factors(mesh, avoid, prefer)
     yield 0.02
-    islands = yield from stage(islands_of(surface, seams, edge_cost), 0.02, 0.05)
-    network = islands.network
+    seams |= unglued_edges(surface)
+    islands = yield from stage(islands_of(surface, seams, edge_cost), 0.03, 0.06)
     if not len(islands.edge):
         return seams
-    yield 0.05
-    piece, genus = network.piece, network.genus
-    anchors = np.flatnonzero(islands.rim_size if join_holes else islands.along_seams)
-    is_uncut = (genus > 0) | (np.bincount(piece[anchors], minlength=len(genus)) > 1)
-    yield 0.06
-    if is_uncut.any():
-        anchors = anchors[is_uncut[piece[anchors]]]
-        forks = yield from stage(_branch_points_of_wood(surface, islands), 0.06, 0.2)
-        sites = _with_a_site_on_each(np.concatenate([anchors, forks]), piece, is_uncut)
-        links = yield from stage(shortened_cut(network, sites, anchors), 0.2, 0.9)
-        seams[islands.edge[links]] = True
-    links = yield from stage(_open_spheres(islands, ~is_uncut, lengths[islands.edge]), 0.9, 1)
-    seams[islands.edge[links]] = True
+    network, lengths = islands.network, lengths[islands.edge]
+    is_hole = islands.rim_size > 0
+    is_anchor = is_hole if join_holes else islands.along_seams
+    cut = yield from stage(_shortest_cut(surface, islands, is_anchor), 0.06, 0.6)
+    slits = yield from stage(_open_spheres(islands, cut, lengths), 0.6, 0.7)
+
+    # Relief is for discs, and keeps out of what is to be avoided.
+    is_open_to = (np.bincount(network.piece, is_hole & ~is_anchor) == 0)[network.piece]
+    corner_vertex = surface.gluing.source_vertex[surface.gluing.polygons.vertex]
+    is_open_to[islands.node[avoid[corner_vertex] > 0.5]] = False
+    shape = yield from stage(shape_of(surface, islands, positions, lengths), 0.7, 0.75)
+    relief = relief_cuts(
+        network, shape, np.concatenate([cut, slits]), np.flatnonzero(is_hole), is_open_to
+    )
+    seams[islands.edge[(yield from stage(relief, 0.75, 1))]] = True
     return seams
 
 
@@ -91,13 +98,24 @@ def _checked(values: Array | None, name: str, count: int, element: str) -> Array
     return np.asarray(values)
 
 
-def _cost_factors(mesh: Mesh, avoid: Array | None, prefer: Array | None) -> Array:
+def _cost_factors(mesh: Mesh, avoid: Array, prefer: Array) -> Array:
     """By edge of the mesh."""
-    weight = _checked(avoid, "avoid", len(mesh.positions), "vertex").astype(float)
-    weight = np.clip(np.nan_to_num(weight), 0, 1)
-    factors: Array = 1 + (_AVOIDED - 1) * (weight[mesh.edges[:, 0]] + weight[mesh.edges[:, 1]]) / 2
-    factors[_checked(prefer, "prefer", len(mesh.edges), "edge").astype(bool)] *= _PREFERRED
+    factors: Array = 1 + (_AVOIDED - 1) * (avoid[mesh.edges[:, 0]] + avoid[mesh.edges[:, 1]]) / 2
+    factors[prefer] *= _PREFERRED
     return factors
+
+
+def _shortest_cut(surface: Surface, islands: Islands, is_anchor: Array) -> Steps[Array]:
+    """The links that remove the handles of each island, and join its anchors."""
+    network, piece = islands.network, islands.network.piece
+    yield 0.01
+    needs_cut = (network.genus > 0) | (np.bincount(piece, is_anchor) > 1)
+    if not needs_cut.any():
+        return np.zeros(0, np.intp)
+    anchors = np.flatnonzero(is_anchor & needs_cut[piece])
+    forks = yield from stage(_branch_points_of_wood(surface, islands), 0.02, 0.25)
+    sites = _with_a_site_on_each(np.concatenate([anchors, forks]), piece, needs_cut)
+    return (yield from stage(shortened_cut(network, sites, anchors), 0.25, 1))
 
 
 def _branch_points_of_wood(surface: Surface, islands: Islands) -> Steps[Array]:
@@ -125,11 +143,12 @@ def _with_a_site_on_each(sites: Array, piece: Array, wanted: Array) -> Array:
     return np.concatenate([sites, first_of_each(piece, len(wanted))[bare]])
 
 
-def _open_spheres(islands: Islands, has_no_cut: Array, lengths: Array) -> Steps[Array]:
-    """The links of a slit on each piece that `has_no_cut` and no hole that really opens."""
+def _open_spheres(islands: Islands, cut: Array, lengths: Array) -> Steps[Array]:
+    """The links of a slit on each piece that has no `cut`, and no hole that really opens."""
     network, piece = islands.network, islands.network.piece
     # A lone seam of one edge is a hole of two sides, which frees no vertex.
-    is_shut = has_no_cut & (np.bincount(piece, islands.rim_size > 2) == 0)
+    is_shut = np.bincount(piece, islands.rim_size > 2) == 0
+    is_shut[network.piece_of_links(cut)] = False
     nodes = np.flatnonzero(is_shut[piece])
     if not len(nodes):
         return nodes

@@ -36,14 +36,15 @@ def shortened_cut(network: Network, sites: Array, anchors: Array) -> Steps[Array
 
 
 def _cheaper_on_each_piece(network: Network, old: Array, new: Array) -> Array:
-    improved = _cost_by_piece(network, new) < _cost_by_piece(network, old)
+    improved = _cost_with_bends(network, new) < _cost_with_bends(network, old)
     return np.concatenate(
         [old[~improved[network.piece_of_links(old)]], new[improved[network.piece_of_links(new)]]]
     )
 
 
-def _cost_by_piece(network: Network, links: Array) -> Array:
-    cost = np.bincount(network.piece_of_links(links), network.cost[links], network.piece_count)
+def _cost_with_bends(network: Network, links: Array) -> Array:
+    """By piece."""
+    cost = network.cost_by_piece(links)
     if network.bends is None:
         return cost
     arcs = network.arcs_of(links)

@@ -4,7 +4,7 @@ import numpy as np
 
 from ..arrays import Array
 from ..steps import Steps, stage
-from .network import Network, least_of_each
+from .network import Network, least_of_each, sums_from_roots
 from .paths import Forest, shortest_paths
 
 
@@ -32,9 +32,7 @@ def _best_tips(network: Network, forest: Forest, lengths: Array) -> Array:
     nodes = np.flatnonzero(forest.arrival >= 0)
     length = np.zeros(network.node_count)
     length[nodes] = lengths[forest.arrival[nodes] >> 1]
-    above = forest.parents(network)
-    while not np.array_equal(above[above], above):
-        length, above = length + length[above], above[above]
+    length = sums_from_roots(forest.parents(network), length)
     loss = np.maximum(forest.distance[nodes] - length[nodes], 0) - length[nodes]
     return nodes[least_of_each(network.piece[nodes], loss)]
 
