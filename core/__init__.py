@@ -4,6 +4,9 @@ The names listed here are the public ones; the modules behind them may change.
 """
 
 from .analysis import Analysis, analyze
+from .codec.connectivity.triangulation import decode_triangulation, encode_triangulation
+from .codec.describe import describe
+from .codec.files import decode_mesh, decode_scene, encode_mesh, encode_scene
 from .cuts.handles import Handle, find_handles
 from .cuts.seams import find_seams
 from .errors import FormatError, TopologyError
@@ -23,6 +26,13 @@ __all__ = [
     "Wood",
     "analyze",
     "compute_wood",
+    "decode_mesh",
+    "decode_scene",
+    "decode_triangulation",
+    "describe",
+    "encode_mesh",
+    "encode_scene",
+    "encode_triangulation",
     "find_handles",
     "find_seams",
     "validate_wood",

@@ -34,8 +34,9 @@ def ranges(starts: Array, sizes: Array) -> Array:
     return indices(int(sizes.sum())) + np.repeat(starts - starts_of(sizes), sizes)
 
 
-def inverse(permutation: Array) -> Array:
-    result = np.empty(len(permutation), INDEX)
+def inverse(permutation: Array, count: int | None = None) -> Array:
+    """Where each index stands. With `count`, indices below it may be missing, and get -1."""
+    result = np.empty(len(permutation), INDEX) if count is None else np.full(count, -1, INDEX)
     result[permutation] = indices(len(permutation))
     return result
 

@@ -1,6 +1,6 @@
 """Meshes and scenes as plain arrays: what the core takes from Blender and hands back."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
@@ -55,6 +55,7 @@ class Mesh:
     attributes    values on points, edges, faces and corners
     properties    anything that JSON can hold, such as the names of materials
     root_face     the face that the wood grows from
+    keep_order    a file keeps this mesh's numbering, whatever its options say
     """
 
     def __init__(
@@ -67,6 +68,7 @@ class Mesh:
         name: str = "",
         properties: dict[str, Any] | None = None,
         root_face: int = 0,
+        keep_order: bool = False,
     ) -> None:
         self.positions = _rows(np.ascontiguousarray(positions, np.float32), 3, "positions")
         self.face_sizes = _integers(face_sizes, "face_sizes").ravel()
@@ -82,7 +84,9 @@ class Mesh:
         self.name = name
         self.properties = dict(properties or {})
         self.root_face = root_face
-        self.check_attributes()
+        self.keep_order = keep_order
+        self._corner_edges: Array | None = None
+        self._check_attributes()
 
     def count(self, domain: str) -> int:
         """The number of elements in a domain."""
@@ -91,14 +95,32 @@ class Mesh:
 
     def corner_edges(self) -> Array:
         """For each corner, the first edge that joins it to the next corner, or -1 for none."""
+        if self._corner_edges is not None:
+            return self._corner_edges
         count, edge_count = len(self.positions), len(self.edges)
         keys = pair_keys(self.edges[:, 0], self.edges[:, 1], count)
-        sides = pair_keys(self.corner_verts, self.corner_verts[next_corners(self.face_sizes)], count)
+        sides = pair_keys(
+            self.corner_verts, self.corner_verts[next_corners(self.face_sizes)], count
+        )
         first = first_equal(np.concatenate([keys, sides]))[edge_count:]
         first[first >= edge_count] = -1
         return first
 
-    def check_attributes(self) -> None:
+    def _know_corner_edges(self, edges: Array) -> None:
+        """A decoder has them already, which saves a sort."""
+        self._corner_edges = edges
+
+    def _checked(self) -> "Mesh":
+        """The mesh as its fields now stand, which a caller may have changed since it was made."""
+        geometry = self.positions, self.face_sizes, self.corner_verts, self.edges
+        attributes = [replace(attribute) for attribute in self.attributes]
+        if self.root_face and not 0 <= self.root_face < len(self.face_sizes):
+            raise TopologyError(f"There is no face {self.root_face}; choose another root.")
+        return Mesh(
+            *geometry, attributes, self.name, self.properties, self.root_face, self.keep_order
+        )
+
+    def _check_attributes(self) -> None:
         for attribute in self.attributes:
             if len(attribute.values) != self.count(attribute.domain):
                 raise ValueError(

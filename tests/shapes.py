@@ -1,7 +1,7 @@
 """Shapes built in code, shared by the tests and the benchmarks."""
 
 import numpy as np
-from schnyder_woods.core import Mesh
+from schnyder_woods.core import Attribute, Mesh
 
 TETRAHEDRON = np.array([[0, 2, 1], [0, 1, 3], [1, 2, 3], [2, 0, 3]])
 SEVEN_VERTEX_TORUS = np.array(
@@ -71,7 +71,9 @@ def bipyramid(valence):
     angle = 2 * np.pi * ring / valence
     rim = np.stack([np.cos(angle), np.sin(angle), 0 * angle], axis=1)
     after, top = (ring + 1) % valence, np.full(valence, valence)
-    triangles = np.concatenate([np.stack([ring, after, top], 1), np.stack([after, ring, top + 1], 1)])
+    triangles = np.concatenate(
+        [np.stack([ring, after, top], 1), np.stack([after, ring, top + 1], 1)]
+    )
     return np.concatenate([rim, [[0, 0, 1], [0, 0, -1]]]).astype(np.float32), triangles
 
 
@@ -121,3 +123,28 @@ def random_heap(rng):
         edges.add(tuple(sorted(rng.choice(len(positions), 2, replace=False).tolist())))
     edges = rng.permutation(np.array(sorted(edges), int).reshape(-1, 2))
     return mesh_of(positions, faces, edges=rng.permuted(edges, axis=1))
+
+
+def with_random_attributes(mesh, rng):
+    """The mesh with a few attributes of any domain and type: noise, few values, or odd bits."""
+    for number in range(rng.integers(5)):
+        domain = str(rng.choice(["POINT", "EDGE", "FACE", "CORNER"]))
+        dtype = str(rng.choice(["float32", "float32", "int32", "bool", "uint8", "int8", "int16"]))
+        shape, kind = (
+            (mesh.count(domain), *[(), (1,), (2,), (3,), (4,), (16,)][rng.integers(6)]),
+            "",
+        )
+        if rng.random() < 0.3:
+            domain, width, kind = [("CORNER", 2, "FLOAT2"), ("POINT", 3, "SHAPE_KEY")][
+                rng.integers(2)
+            ]
+            dtype, shape = "float32", (mesh.count(domain), width)
+        values = rng.integers(0, 2**32, shape, np.uint32)
+        if dtype == "float32":
+            values = values.view(dtype) if rng.random() < 0.4 else rng.random(shape, np.float32)
+        else:
+            values = values % 2 == 0 if dtype == "bool" else values.astype(dtype)
+        if len(values) and rng.random() < 0.5:
+            values = values[rng.integers(min(len(values), 3), size=len(values))]
+        mesh.attributes.append(Attribute(f"layer {number}", domain, values, kind))
+    return mesh

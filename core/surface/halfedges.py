@@ -137,7 +137,9 @@ def _check_one_surface(half_edges: HalfEdges, labels: Array) -> None:
         )
     target = half_edges.target
     once = origin < target
-    apart = np.flatnonzero(np.diff(least_connected(len(labels), origin[once], target[once])[origin]))
+    apart = np.flatnonzero(
+        np.diff(least_connected(len(labels), origin[once], target[once])[origin])
+    )
     if len(apart):
         raise TopologyError(
             f"Face {(apart[0] + 1) // 3} is not connected to face 0; pass one part at a time."

@@ -42,6 +42,7 @@ class Boundary:
     order                  the conquered corners
     counts                 by conquest: the exterior edges that the corner then had
     copies                 (new corner, old corner) for each corner that a chord cut in two
+    pieces                 the corner v0 of each piece; v1 and v2 follow it
     handles                the number of conquests before each split and merge
     """
 
@@ -52,12 +53,12 @@ class Boundary:
         self.order: list[int] = []
         self.counts: list[int] = []
         self.copies: list[tuple[int, int]] = []
+        self.pieces: list[int] = []
         self.handles: list[int] = []
         self._few: tuple[deque[int], ...] = tuple(deque() for _ in range(_FEW))
         self._retry: deque[int] = deque()
         self._blocked: set[int] = set()
         self._oldest = 0
-        self._v1 = 0
 
     def count(self, corner: int) -> int:
         """The exterior edges of a corner on the boundary."""
@@ -67,13 +68,14 @@ class Boundary:
     def conquer_piece(self, valences: list[int], scout: Scout) -> Iterator[None]:
         """Conquer a closed surface from a root face whose v0, v1, v2 have these valences.
 
-        Its corners get the next three numbers. Pauses now and then, to let progress be shown.
+        Pauses now and then, to let progress be shown.
         """
         v0, v1, v2 = range(len(self.left), len(self.left) + 3)
+        self.pieces.append(v0)
         self.left += (v2, v0, v1)
         self.right += (v1, v2, v0)
         self.exterior += (valences[0] - 2 + PINNED, valences[1] - 2 + PINNED, valences[2] - 2)
-        self._v1, self._oldest = v1, v2 + 1
+        self._oldest = v2 + 1
         self._offer(v2)
         while True:
             if not self._conquer_free_corners(scout.probe):
@@ -173,7 +175,7 @@ class Boundary:
             right.append(after)
             left[after], right[corner] = part, part
             # The pin stays with the part that touches the base edge: the left one at v1.
-            pin = PINNED if corner == self._v1 else 0
+            pin = PINNED if corner == self.pieces[-1] + 1 else 0
             exterior.append(exterior[corner] - pin - place - 1)
             exterior[corner] = place + pin
             self.copies.append((part, corner))

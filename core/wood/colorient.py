@@ -24,6 +24,9 @@ class Arrows:
     forward: Array
     special: Array
 
+    def of(self, half_edges: Array) -> "Arrows":
+        return Arrows(self.color[half_edges], self.forward[half_edges], self.special[half_edges])
+
 
 def colorient(half_edges: HalfEdges, conquest: Conquest) -> Arrows:
     """A conquered corner sends colour 0 right and colour 1 left, and takes in colour 2."""

@@ -44,6 +44,12 @@ class Conquest:
         spokes = self.spokes
         return np.stack([spokes, next_side(spokes), previous_side(spokes)], axis=1).ravel()
 
+    @property
+    def piece_sizes(self) -> Array:
+        """By piece: its number of triangles."""
+        sizes: Array = np.add.reduceat(self.fan_sizes, self.first_steps).astype(INDEX)
+        return sizes
+
     @cached_property
     def triangle_steps(self) -> Array:
         """By triangle: the step that took it."""
@@ -107,6 +113,10 @@ class Explorer:
             np.array(self.special, INDEX).reshape(-1, 2),
             (handles + np.searchsorted(first_conquests, handles, "right")).astype(INDEX),
         )
+
+    def corner_vertices(self) -> Array:
+        vertices: Array = self._half_edges.origin.take(np.array(self._out, INDEX))
+        return vertices
 
     def _scout(self) -> Scout:
         # A closure over locals: this runs once for every vertex.

@@ -3,7 +3,7 @@ import pytest
 import real_meshes
 import shapes
 from schnyder_woods.core import FormatError, TopologyError, validate_wood
-from schnyder_woods.core.codec.words import paper_bound, read_words, write_words
+from schnyder_woods.core.codec.words.code import paper_bound, read_words, write_words
 from schnyder_woods.core.steps import finish
 from schnyder_woods.core.surface.halfedges import HalfEdges, from_triangles
 from schnyder_woods.core.surface.surface import surface_of

@@ -9,11 +9,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import INDEX, Array, places_in, run_sizes, stable_order, starts_of
-from ..surface.halfedges import HalfEdges
-from ..wood.colorient import OUTER, Arrows, root_sides
-from .words_bits import damaged
-from .words_walk import Spelling, crossing_counts, other_walk, slot_counts
+from ...arrays import INDEX, Array, places_in, run_sizes, stable_order, starts_of
+from ...surface.halfedges import HalfEdges
+from ...wood.colorient import OUTER, Arrows, root_sides
+from ..damage import damaged
+from .walk import Spelling, crossing_counts, other_walk, slot_counts
 
 _OPEN, _CLOSE = 1, -1
 

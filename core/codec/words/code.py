@@ -7,13 +7,14 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..arrays import INDEX, Array, bit_lengths, owners_of, starts_of
-from ..errors import FormatError
-from ..surface.halfedges import HalfEdges
-from ..wood.colorient import Arrows
-from .words_bits import BitReader, counts, damaged, fields
-from .words_rebuild import rebuild
-from .words_walk import Spelling, crossing_counts, slot_counts, spell
+from ...arrays import INDEX, Array, bit_lengths, owners_of, starts_of
+from ...errors import FormatError
+from ...surface.halfedges import HalfEdges
+from ...wood.colorient import Arrows
+from ..damage import damaged
+from .bits import BitReader, counts, fields
+from .rebuild import rebuild
+from .walk import Spelling, crossing_counts, slot_counts, spell
 
 # Every half-edge takes at least a third of a bit, so this keeps their indices within 32 bits.
 _MOST_BYTES = (2**31 - 1) // 24

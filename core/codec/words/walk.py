@@ -9,10 +9,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..arrays import INDEX, Array, indices, inverse, ranges
-from ..surface.components import cycle_order, long_cycle_order
-from ..surface.halfedges import HalfEdges, of_previous
-from ..wood.colorient import Arrows, graph, root_sides
+from ...arrays import INDEX, Array, indices, inverse, ranges
+from ...surface.components import cycle_order, long_cycle_order
+from ...surface.halfedges import HalfEdges, of_previous
+from ...wood.colorient import Arrows, graph, root_sides
 
 
 @dataclass(frozen=True, eq=False)

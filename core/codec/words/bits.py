@@ -2,15 +2,11 @@
 
 import numpy as np
 
-from ..arrays import Array, bit_lengths, places_in, starts_of
-from ..errors import FormatError
+from ...arrays import Array, bit_lengths, places_in, starts_of
+from ..damage import damaged
 
 # Counts are below 2**31, so their gamma codes have at most this many bits after the leading 1.
 _WIDEST = 30
-
-
-def damaged(fault: str) -> FormatError:
-    return FormatError(f"The connectivity is damaged: {fault}. Export the file again.")
 
 
 def fields(values: Array, widths: Array) -> Array:

@@ -1,0 +1,1 @@
+"""The .gsw file: connectivity through the wood, then values predicted along the conquest."""

@@ -1,0 +1,61 @@
+"""Closed triangulations with their triangles in order of conquest, as a decoder builds them."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ...arrays import INDEX, Array, inverse, pair_keys, ranges, stable_order, starts_of
+from ...surface.halfedges import HalfEdges, of_next
+from ..damage import require
+
+
+@dataclass(frozen=True, eq=False)
+class Layout:
+    """How the vertices are numbered does not matter: nothing stored depends on it.
+
+    role         by vertex
+    piece_sizes  by piece: its number of triangles
+    """
+
+    half_edges: HalfEdges
+    role: Array
+    piece_sizes: Array
+
+
+def laid_out(half_edges: HalfEdges, role: Array, order: Array, piece_sizes: Array) -> Layout:
+    """The triangulation with its half-edges in the given order, which may leave pieces out."""
+    place = inverse(order, len(half_edges.twin))
+    origin, twin = half_edges.origin.take(order), place.take(half_edges.twin.take(order))
+    return Layout(HalfEdges(origin, twin, half_edges.vertex_count), role, piece_sizes)
+
+
+def repeated(models: Layout, model: Array) -> Layout:
+    """A copy of the given model for each piece. Each model's vertices must be consecutive."""
+    if len(model) == len(models.piece_sizes):
+        return models
+    half_edges, sizes = models.half_edges, 3 * models.piece_sizes
+    starts = starts_of(sizes)
+    first_vertices = np.minimum.reduceat(half_edges.origin, starts)
+    vertex_counts = np.diff(first_vertices, append=half_edges.vertex_count)[model]
+    first_vertices, starts, sizes = first_vertices[model], starts[model], sizes[model]
+    source = ranges(starts, sizes)
+    origin = half_edges.origin[source] + np.repeat(starts_of(vertex_counts) - first_vertices, sizes)
+    twin = half_edges.twin[source] + np.repeat(starts_of(sizes) - starts, sizes)
+    role = models.role[ranges(first_vertices, vertex_counts)]
+    return Layout(HalfEdges(origin.astype(INDEX), twin.astype(INDEX), len(role)), role, sizes // 3)
+
+
+def twins_of(origin: Array, vertex_count: int) -> Array:
+    """Pair decoded half-edges. Raises FormatError unless they form closed, simple surfaces."""
+    target = of_next(origin)
+    keys = pair_keys(origin, target, vertex_count)
+    rising, falling = np.flatnonzero(origin < target), np.flatnonzero(origin > target)
+    require(2 * len(rising) == 2 * len(falling) == len(origin), "its faces do not form a surface")
+    rising = rising.take(stable_order(keys.take(rising)))
+    falling = falling.take(stable_order(keys.take(falling)))
+    edges = keys.take(rising)
+    paired = np.array_equal(edges, keys.take(falling)) and (edges[1:] != edges[:-1]).all()
+    require(paired, "its faces do not form a surface")
+    twin = np.empty(len(origin), INDEX)
+    twin[rising], twin[falling] = falling, rising
+    return twin

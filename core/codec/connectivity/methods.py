@@ -1,0 +1,141 @@
+"""The connectivity section: one conquest for each build of piece, by valences or by words."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ...arrays import INDEX, Array, first_of_each, indices, number_groups, stable_order
+from ...steps import finish
+from ...surface.closure import HOLE_CENTRE, Closure
+from ...surface.components import least_connected, roots_of
+from ...surface.halfedges import HalfEdges
+from ...wood.colorient import colorient
+from ...wood.conquest import Conquest, Explorer, conquer
+from ...wood.repeats import find_models, repeat_conquest
+from ..damage import require
+from ..entropy.integers import read_bounded, write_integers
+from ..entropy.stream import Reader, Writer, read_varint, varint
+from ..entropy.symbols import as_feature, read_symbols, write_symbols
+from ..words.code import paper_bound, read_words, write_words
+from .layout import Layout, laid_out, repeated, twins_of
+from .replay import read_valences
+from .valences import write_valences
+
+PAPER, VALENCE = 0, 1
+METHOD_NAMES = ("paper", "valence")
+CHOICES = ("auto", *METHOD_NAMES)
+
+
+@dataclass(frozen=True, eq=False)
+class Connectivity:
+    """`order` lists the closure's half-edges as the layout numbers them; `model` is by piece."""
+
+    method: int
+    payload: bytes
+    layout: Layout
+    order: Array
+    model: Array
+
+
+def check_method(method: str) -> None:
+    if method not in CHOICES:
+        raise ValueError(f"There is no method {method!r}; use one of {', '.join(CHOICES)}.")
+
+
+def write_connectivity(closure: Closure, roots: Array, method: str) -> Connectivity:
+    half_edges, role = closure.half_edges, closure.role
+    models = find_models(closure, roots)
+    explorer = Explorer(half_edges)
+    conquest = finish(explorer.conquer(roots[models.pieces]))
+    payloads = {}
+    if method != "paper":
+        writer = _writer_with(models.model)
+        write_valences(writer, explorer, role)
+        payloads[VALENCE] = writer.finish()
+    del explorer
+    # The words take a bit for each tree edge twice, and for each other edge: two for a triangle.
+    if method == "paper" or (
+        method == "auto" and 4 * len(payloads[VALENCE]) + 4 > len(conquest.spokes)
+    ):
+        payloads[PAPER] = _write_paper(half_edges, role, conquest, models.model)
+    chosen = min(payloads, key=lambda candidate: len(payloads[candidate]))
+    order = repeat_conquest(conquest, models).half_edge_order
+    layout = laid_out(half_edges, role, order, models.sizes)
+    return Connectivity(chosen, payloads[chosen], layout, order, models.model)
+
+
+def read_connectivity(method: int, payload: bytes, limit: int) -> tuple[Layout, Array]:
+    """The layout and each piece's model. `limit` holds for its vertices and for its triangles."""
+    words = b""
+    if method == PAPER:
+        size, start = read_varint(payload, 0)
+        words, payload = payload[start : start + size], payload[start + size :]
+    reader = Reader(payload)
+    pieces = reader.number(limit // 4) + 1
+    back = read_bounded(reader, pieces, indices(pieces))
+    model, firsts = number_groups(roots_of((indices(pieces) - back).astype(INDEX)))
+    if method == PAPER:
+        models = _read_paper(reader, words, limit)
+    else:
+        origin, role, sizes = read_valences(reader, limit)
+        models = Layout(HalfEdges(origin, twins_of(origin, len(role)), len(role)), role, sizes)
+    reader.check_spent()
+    require(len(firsts) == len(models.piece_sizes), "it repeats a piece that it does not hold")
+    require(models.piece_sizes[model].sum() <= limit, "it holds more faces than it declares")
+    return repeated(models, model), model
+
+
+def bound_bits(layout: Layout) -> int:
+    """The length of the paper's code for all the pieces."""
+    if not len(layout.piece_sizes):
+        return 0
+    half_edges = layout.half_edges
+    first = first_of_each(half_edges.origin, half_edges.vertex_count)
+    vertices = np.bincount(np.searchsorted(3 * np.cumsum(layout.piece_sizes), first, "right"))
+    genus = (layout.piece_sizes - 2 * vertices + 4) // 4
+    spheres = genus == 0
+    rest = zip(vertices[~spheres].tolist(), genus[~spheres].tolist(), strict=True)
+    return int((4 * vertices[spheres] - 8).sum()) + sum(paper_bound(n, g) for n, g in rest)
+
+
+def _writer_with(model: Array) -> Writer:
+    """A writer that begins with how far back each piece's last likeness lies, or 0."""
+    order = stable_order(model)
+    back = np.zeros(len(model), INDEX)
+    back[order[1:]] = np.diff(order) * (np.diff(model[order]) == 0)
+    writer = Writer()
+    writer.number(len(model) - 1)
+    write_integers(writer, back)
+    return writer
+
+
+def _write_paper(half_edges: HalfEdges, role: Array, conquest: Conquest, model: Array) -> bytes:
+    order, sizes = conquest.half_edge_order, conquest.piece_sizes
+    laid = laid_out(half_edges, role, order, sizes).half_edges
+    origin, first = number_groups(first_of_each(laid.origin, len(role))[laid.origin])
+    arrows = colorient(half_edges, conquest).of(order)
+    roots = (3 * (np.cumsum(sizes) - sizes)).astype(INDEX)
+    words = write_words(HalfEdges(origin, laid.twin, len(first)), arrows, roots)
+    writer = _writer_with(model)
+    valence = np.bincount(origin)[words.vertex_order]
+    write_symbols(writer, role[laid.origin[first]][words.vertex_order], [as_feature(valence)])
+    return varint(len(words.data)) + words.data + writer.finish()
+
+
+def _read_paper(reader: Reader, words: bytes, limit: int) -> Layout:
+    """The words give the triangles in another order, so the conquest is run on them."""
+    half_edges, _, roots = read_words(words, limit)
+    check_surfaces(half_edges, roots)
+    valence = np.bincount(half_edges.origin)
+    role = read_symbols(reader, half_edges.vertex_count, HOLE_CENTRE, [as_feature(valence)])
+    conquest = finish(conquer(half_edges, roots))
+    return laid_out(half_edges, role, conquest.half_edge_order, conquest.piece_sizes)
+
+
+def check_surfaces(half_edges: HalfEdges, roots: Array) -> None:
+    """Damaged words may spell surfaces that are not simple, on which a conquest would not end."""
+    origin = half_edges.origin
+    simple = np.array_equal(twins_of(origin, half_edges.vertex_count), half_edges.twin)
+    require(simple and np.bincount(origin).min() >= 3, "its faces do not form a surface")
+    pieces = least_connected(half_edges.vertex_count, origin, half_edges.target)
+    require(np.array_equal(np.unique(pieces), pieces[origin[roots]]), "its pieces are tangled")

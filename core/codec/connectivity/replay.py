@@ -1,0 +1,153 @@
+"""Rebuild triangulations from their valences, by running the conquest again without a mesh."""
+
+import numpy as np
+
+from ...arrays import INDEX, Array, indices, owners_of, ranges, starts_of
+from ...surface.components import roots_of
+from ...wood.boundary import Boundary, ChordEnd, Scout
+from ..damage import damaged, require
+from ..entropy.integers import read_bounded
+from ..entropy.stream import Reader
+from ..entropy.symbols import read_model, read_symbols
+from . import tokens as kinds
+
+_CROSSING_NUMBERS = 8
+
+
+def read_valences(reader: Reader, vertex_limit: int) -> tuple[Array, Array, Array]:
+    """The origin of each half-edge in order of conquest, each vertex's role, each piece's size."""
+    pieces = reader.number(vertex_limit // 4) + 1
+    outer = read_symbols(reader, 3 * pieces, kinds.TOP_TOKEN)
+    require(outer.all(), "a root face is incomplete")
+    model = read_model(reader, kinds.TOP_TOKEN, kinds.FEATURE_COUNT)
+    sizes = read_bounded(reader, model.tree.leaves, 8 * vertex_limit)
+    require(sizes.sum() <= 8 * vertex_limit, "it holds more vertices than it declares")
+    symbols = model.read(reader, owners_of(sizes))
+    require(np.count_nonzero(symbols) <= vertex_limit, "it holds more vertices than it declares")
+    open_ended = int(kinds.OPEN_ENDED.take(symbols).sum() + kinds.OPEN_ENDED[outer].sum())
+    excess = read_bounded(reader, open_ended, vertex_limit)
+    handles = reader.number(vertex_limit)
+    crossings = [read_bounded(reader, handles, 8 * vertex_limit) for _ in range(_CROSSING_NUMBERS)]
+
+    streams = [part[::-1].tolist() for part in np.split(symbols, starts_of(sizes)[1:])]
+    features = kinds.features_by_key()
+    contexts = model.tree.classify(list(features), features.shape[1]).tobytes()
+    replay = _Replay(streams, contexts, excess[::-1].tolist(), np.array(crossings).T[::-1].tolist())
+    try:
+        for tokens in outer.reshape(-1, 3).tolist():
+            replay.piece(tokens)
+    except IndexError:
+        raise damaged("its valences do not fit together") from None
+    require(not any(streams) and not replay.crossings, "its valences do not fit together")
+    return replay.triangles()
+
+
+class _Replay:
+    """Answers the boundary's questions from the code. Each stream is popped from its end."""
+
+    def __init__(
+        self,
+        streams: list[list[int]],
+        contexts: bytes,
+        excess: list[int],
+        crossings: list[list[int]],
+    ) -> None:
+        self.boundary = Boundary()
+        self.crossings = crossings
+        self._excess = excess
+        self._tokens = bytearray()
+        self._states = bytearray()
+        self._first_conquests: list[int] = []
+        self._scout = self._make_scout(streams, contexts)
+
+    def piece(self, tokens: list[int]) -> None:
+        self._first_conquests.append(len(self.boundary.order))
+        self._tokens += bytes(tokens)
+        self._states += bytes(_CLASS[token] for token in tokens)
+        valences = [_VALENCE[t] + (self._excess.pop() if _OPEN_ENDED[t] else 0) for t in tokens]
+        for _ in self.boundary.conquer_piece(valences, self._scout):
+            pass
+
+    def _make_scout(self, streams: list[list[int]], contexts: bytes) -> Scout:
+        # A closure over locals: this runs once for every vertex.
+        states, note_state, note_token = self._states, self._states.append, self._tokens.append
+        note_count, next_excess = self.boundary.exterior.append, self._excess.pop
+        classes, open_ended, counts = _CLASS, _OPEN_ENDED, [valence - 3 for valence in _VALENCE]
+        by_centre = [state % kinds.WAS_BLOCKED * kinds.CENTRE for state in range(kinds.RIGHT)]
+        by_right = [state * kinds.RIGHT for state in range(kinds.RIGHT)]
+        first_of_two, first_of_many, last, between = (
+            situation * kinds.SITUATION for situation in (1, 2, kinds.LAST, kinds.BETWEEN)
+        )
+
+        def probe(corner: int, left: int, right: int, count: int) -> bool:
+            if not count:
+                return True
+            around = by_centre[states[corner]] + states[left]
+            key = around + by_right[states[right]]
+            if count > 1:
+                key += first_of_two if count == 2 else first_of_many
+            while token := streams[contexts[key]].pop():
+                note_token(token)
+                note_state(classes[token])
+                note_count(counts[token] + next_excess() if open_ended[token] else counts[token])
+                if count == 1:
+                    return True
+                count -= 1
+                key = around + by_right[classes[token]] + (last if count == 1 else between)
+            if key >= last:
+                raise damaged("its valences do not fit together")
+            states[corner] |= kinds.WAS_BLOCKED
+            return False
+
+        return Scout(probe, self._cross)
+
+    def _cross(self, corner: int) -> list[ChordEnd]:
+        boundary = self.boundary
+        *strides, last = (numbers := self.crossings.pop())[:4]
+        require(sum(strides) <= len(boundary.right), "a handle lies beyond the boundary")
+        corners = []
+        for stride in strides:
+            for _ in range(stride):
+                corner = boundary.right[corner]
+            corners.append(corner)
+        ends = [ChordEnd(*end) for end in zip([*corners, last], numbers[4:], strict=True)]
+        for corner, place in reversed(ends):
+            require(place < boundary.count(corner), "a handle lies beyond the boundary")
+            self._tokens.append(self._tokens[corner])
+            self._states.append(_CLASS[self._tokens[corner]])
+        return ends
+
+    def triangles(self) -> tuple[Array, Array, Array]:
+        boundary = self.boundary
+        original = indices(len(boundary.left))
+        for new, old in boundary.copies:
+            original[new] = old
+        is_first = original == indices(len(original))
+        vertex = (np.cumsum(is_first, dtype=INDEX) - 1).take(roots_of(original))
+        v0 = np.array(boundary.pieces, INDEX)
+        is_fresh = is_first.copy()
+        is_fresh[ranges(v0, np.full(len(v0), 3))] = False
+
+        order, fans = np.array(boundary.order, INDEX), np.array(boundary.counts, INDEX) + 1
+        require(len(order) == len(vertex) - 2 * len(v0), "its valences do not fit together")
+        starts = starts_of(fans)
+        triangles = np.empty((int(fans.sum()), 3), INDEX)
+        triangles[:, 0] = np.repeat(vertex.take(order), fans)
+        for column, edge, sides in (
+            (1, starts, boundary.right),
+            (2, starts + fans - 1, boundary.left),
+        ):
+            inner = np.ones(len(triangles), bool)
+            inner[edge] = False
+            triangles[edge, column] = vertex.take(np.array(sides, INDEX).take(order))
+            triangles[inner, column] = vertex[is_fresh]
+        firsts = np.append(starts, len(triangles))[self._first_conquests]
+        root_faces = vertex[v0[:, None] + np.array([1, 0, 2])].ravel()
+        origin = np.insert(triangles.ravel(), np.repeat(3 * firsts, 3), root_faces)
+        role = kinds.ROLE.take(np.frombuffer(self._tokens, np.uint8)[is_first]).astype(np.uint8)
+        return origin, role, np.diff(firsts, append=len(triangles)).astype(INDEX) + 1
+
+
+_CLASS: list[int] = kinds.CLASS.tolist()
+_VALENCE: list[int] = kinds.LEAST_VALENCE.tolist()
+_OPEN_ENDED: list[bool] = kinds.OPEN_ENDED.tolist()

@@ -1,0 +1,91 @@
+"""The .gsw container: a header, then sections with a kind, a method, a length and a checksum."""
+
+import zlib
+from enum import IntEnum
+from typing import NamedTuple
+
+from ..errors import FormatError
+from .damage import damaged
+from .entropy.stream import read_varint, varint
+
+MAGIC = b"\x89GSW"
+VERSION = 1
+
+
+class Kind(IntEnum):
+    CONTENTS = 1
+    CONNECTIVITY = 2
+    MENDING = 3
+    ORDER = 4
+    POSITIONS = 5
+    ATTRIBUTE = 6
+
+
+# By kind: the name of each method, in the order of their numbers.
+METHODS = {
+    Kind.CONTENTS: ("json",),
+    Kind.CONNECTIVITY: ("paper", "valence"),
+    Kind.MENDING: ("predicted",),
+    Kind.ORDER: ("predicted",),
+    Kind.POSITIONS: ("predicted",),
+    Kind.ATTRIBUTE: ("predicted",),
+}
+
+
+class Section(NamedTuple):
+    kind: Kind
+    method: int
+    payload: bytes
+
+    @property
+    def size(self) -> int:
+        """In the file, with its framing."""
+        return 2 + len(varint(len(self.payload))) + len(self.payload) + 4
+
+
+def pack(sections: list[Section]) -> bytes:
+    parts = [MAGIC + bytes([VERSION]) + varint(sum(section.size for section in sections))]
+    checksum = zlib.crc32(parts[0])
+    for kind, method, payload in sections:
+        body = bytes([kind, method]) + varint(len(payload)) + payload
+        checksum = zlib.crc32(body, checksum)
+        parts += (body, checksum.to_bytes(4, "little"))
+    return b"".join(parts)
+
+
+def unpack(data: bytes) -> list[Section]:
+    """Raises FormatError, saying whether the file is foreign, newer, truncated or altered."""
+    if not data or not MAGIC.startswith(data[: len(MAGIC)]):
+        cause = "is not a Schnyder Woods file" if data else "is empty: truncated, or never written"
+        raise FormatError(f"The file {cause}. Choose a .gsw file that Schnyder Woods exported.")
+    declared, offset = read_varint(data, len(MAGIC) + 1)
+    if len(data) > len(MAGIC) and data[len(MAGIC)] > VERSION:
+        raise _newer(f"has format version {data[len(MAGIC)]}")
+    end, checksum = offset + declared, zlib.crc32(data[:offset])
+    sections = []
+    while offset < len(data):
+        size, start = read_varint(data, offset + 2)
+        if start + size + 4 > len(data):
+            break
+        checksum = zlib.crc32(data[offset : start + size], checksum)
+        if data[start + size : start + size + 4] != checksum.to_bytes(4, "little"):
+            raise damaged(f"the checksum of the section at byte {offset} is wrong")
+        sections.append(_known(data[offset], data[offset + 1], data[start : start + size]))
+        offset = start + size + 4
+    if len(data) < end:
+        raise FormatError(
+            f"The file is truncated: it ends after {len(data):,} bytes. Copy or export it again."
+        )
+    if not offset == end == len(data) or data[len(MAGIC)] != VERSION:
+        raise damaged("its sections do not match its header")
+    return sections
+
+
+def _known(kind: int, method: int, payload: bytes) -> Section:
+    if kind not in METHODS or method >= len(METHODS[Kind(kind)]):
+        raise _newer(f"has a section of kind {kind} and method {method}")
+    return Section(Kind(kind), method, payload)
+
+
+def _newer(sign: str) -> FormatError:
+    return FormatError(f"The file {sign}, which is newer than this reader. Update Schnyder Woods.")

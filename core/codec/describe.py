@@ -1,0 +1,77 @@
+"""What a .gsw file holds and where its bytes go, without decoding its values."""
+
+from dataclasses import dataclass
+
+from ..mesh import DOMAINS, SceneObject
+from .connectivity.methods import bound_bits
+from .container import METHODS, VERSION, Kind, Section
+from .contents import MeshEntry
+from .entropy.stream import Reader
+from .files import split
+from .meshes import read_layout
+from .values.floats import read_scale
+from .values.grids import Grid
+
+
+@dataclass(frozen=True)
+class SectionInfo:
+    """`size` is in bytes, with framing. `mesh` is an index; `name` is an attribute's, or empty."""
+
+    kind: str
+    method: str
+    size: int
+    mesh: int | None
+    name: str
+
+
+@dataclass(frozen=True)
+class MeshInfo:
+    """`method` is empty for a mesh with no edges. 0 position bits means exact."""
+
+    name: str
+    vertices: int
+    edges: int
+    faces: int
+    connectivity_bits: int
+    bound_bits: int
+    method: str
+    position_bits: int
+
+
+@dataclass(frozen=True)
+class FileInfo:
+    version: int
+    size: int
+    sections: list[SectionInfo]
+    meshes: list[MeshInfo]
+    objects: list[SceneObject]
+
+
+def describe(data: bytes) -> FileInfo:
+    """Checks every checksum, and raises FormatError as `decode_scene` does."""
+    contents, head, by_mesh = split(data)
+    sections, meshes = [_section_info(head, None, "")], []
+    for index, (entry, own) in enumerate(zip(contents.meshes, by_mesh, strict=True)):
+        names = [
+            a.name for a in entry.attributes if a.columns * entry.counts[DOMAINS.index(a.domain)]
+        ]
+        names = [""] * (len(own) - len(names)) + names
+        sections += [_section_info(s, index, name) for s, name in zip(own, names, strict=True)]
+        meshes.append(_mesh_info(entry, {section.kind: section for section in own}))
+    return FileInfo(VERSION, len(data), sections, meshes, contents.objects)
+
+
+def _section_info(section: Section, mesh: int | None, name: str) -> SectionInfo:
+    method = METHODS[section.kind][section.method]
+    return SectionInfo(section.kind.name.lower(), method, section.size, mesh, name)
+
+
+def _mesh_info(entry: MeshEntry, sections: dict[Kind, Section]) -> MeshInfo:
+    vertices, edges, faces, _ = entry.counts
+    bits, bound, method = 0, 0, ""
+    if connectivity := sections.get(Kind.CONNECTIVITY):
+        bits, bound = 8 * len(connectivity.payload), bound_bits(read_layout(entry, connectivity))
+        method = METHODS[Kind.CONNECTIVITY][connectivity.method]
+    scale = read_scale(Reader(sections[Kind.POSITIONS].payload), 3) if vertices else None
+    position_bits = scale.bits if isinstance(scale, Grid) else 0
+    return MeshInfo(entry.name, vertices, edges, faces, bits, bound, method, position_bits)

@@ -1,0 +1,64 @@
+"""Open closed triangulations into polygons again, by removing the virtual vertices."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ...arrays import INDEX, Array, first_of_each, indices, inverse, ranges, starts_of
+from ...surface.closure import FACE_CENTRE
+from ...surface.components import distance_to_end
+from ...surface.gluing import Polygons
+from ...surface.halfedges import next_side, previous_side
+from ..connectivity.layout import Layout
+from ..damage import require
+
+
+@dataclass(frozen=True, eq=False)
+class Opened:
+    """Faces come as the conquest first entered them, and begin with the side that it met first.
+
+    half_edge      by side: the layout's half-edge
+    piece_corners  by piece: its first corner
+    """
+
+    polygons: Polygons
+    half_edge: Array
+    piece_corners: Array
+
+
+def open_up(layout: Layout) -> Opened:
+    origin, twin = layout.half_edges.origin, layout.half_edges.twin
+    count, first_triangles = len(layout.role), starts_of(layout.piece_sizes)
+    sizes = np.full(len(origin) // 3, 3, INDEX)
+    if not layout.role.any():
+        return Opened(Polygons(sizes, origin, twin, count), indices(len(twin)), 3 * first_triangles)
+
+    role = layout.role.take(origin)
+    virtual = np.flatnonzero(role) // 3
+    require(np.diff(virtual).all(), "two virtual vertices are neighbours")
+    sizes[virtual] = 0
+    plain = np.flatnonzero(sizes).astype(INDEX)
+    spokes = np.flatnonzero(role == FACE_CENTRE).astype(INDEX)
+    first, size, place = _places_around_centres(layout, spokes)
+    sizes[first // 3] = size
+    starts = starts_of(sizes)
+
+    half_edge = np.full(int(sizes.sum()), -1, INDEX)
+    half_edge[ranges(starts[plain], sizes[plain])] = ranges(3 * plain, sizes[plain])
+    half_edge[starts.take(first // 3) + place] = next_side(spokes)
+    require((half_edge >= 0).all(), "a polygon is not one ring")
+    side = inverse(half_edge, len(twin))
+    polygons = Polygons(sizes[sizes > 0], origin[half_edge], side[twin[half_edge]], count)
+    return Opened(polygons, half_edge, starts[first_triangles])
+
+
+def _places_around_centres(layout: Layout, spokes: Array) -> tuple[Array, Array, Array]:
+    """By half-edge that leaves a centre: the centre's first one, their number, and its place."""
+    half_edges = layout.half_edges
+    centre = half_edges.origin.take(spokes)
+    first = first_of_each(centre, half_edges.vertex_count).take(centre)
+    following = inverse(spokes, len(half_edges.twin)).take(half_edges.twin[previous_side(spokes)])
+    _, to_last = distance_to_end(np.where(following == first, indices(len(spokes)), following))
+    size = np.bincount(centre).take(centre)
+    require(((to_last >= 0) & (to_last < size) & (size > 2)).all(), "a polygon is not one ring")
+    return spokes.take(first), size, size - 1 - to_last

@@ -1,0 +1,119 @@
+"""A mesh's topology in the file's own numbering, which both sides derive in the same way."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from ...arrays import (
+    INDEX,
+    Array,
+    first_equal,
+    first_of_each,
+    indices,
+    number_groups,
+    pair_keys,
+    starts_of,
+)
+from ...surface.components import least_connected
+from ...surface.gluing import Polygons
+from ..values.elements import AROUND_EDGE, AROUND_FACE, Elements, Paths
+
+
+def fans_of(polygons: Polygons) -> Elements:
+    """The vertices of the glued polygons."""
+    gates = first_of_each(polygons.vertex, polygons.vertex_count)
+    fan, firsts = number_groups(gates.take(polygons.vertex))
+    return Elements(Paths(polygons), fan, len(firsts))
+
+
+def faces_of(fans: Elements) -> Elements:
+    polygons = fans.paths.polygons
+    return Elements(fans.paths, polygons.face, len(polygons.face_sizes), AROUND_FACE)
+
+
+@dataclass(frozen=True, eq=False)
+class Frame:
+    """
+    fans      the vertices of the glued polygons
+    vertices  the mesh's own vertices, loose ones last
+    flipped   by face: the mesh winds it the other way
+    is_wire   by face: it stands for loose edges
+    turn      by face: the corner that the mesh lists first
+    """
+
+    fans: Elements
+    faces: Elements
+    vertices: Elements
+    flipped: Array
+    is_wire: Array
+    turn: Array
+
+    @property
+    def polygons(self) -> Polygons:
+        return self.fans.paths.polygons
+
+    @cached_property
+    def sites(self) -> tuple[Elements, Array]:
+        """Groups of vertices that were glued because they coincide, and each vertex's group."""
+        vertex, fan = self.vertices.of_corner, self.fans.of_corner
+        if self._is_manifold:
+            return self.vertices, indices(self.vertices.count)
+        first = vertex.take(self.fans.gates).take(fan)
+        joined = first != vertex
+        site, firsts = number_groups(
+            least_connected(self.vertices.count, first[joined], vertex[joined])
+        )
+        return self.vertices.merged(site, len(firsts)), site
+
+    @cached_property
+    def edges(self) -> Elements:
+        """One for each pair of vertices that a face joins, and one for each step of a wire."""
+        polygons, vertex = self.polygons, self.vertices.of_corner
+        sides = indices(len(vertex))
+        if self._is_manifold and not self.is_wire.any():
+            edge, firsts = number_groups(
+                np.where(polygons.twin < 0, sides, np.minimum(sides, polygons.twin))
+            )
+            return Elements(self.fans.paths, edge, len(firsts), AROUND_EDGE)
+        heads, in_wire = vertex.take(polygons.next), self.is_wire.take(polygons.face)
+        is_edge = (vertex != heads) & ~in_wire
+        first = sides.copy()
+        first[is_edge] = sides[is_edge][
+            first_equal(pair_keys(vertex, heads, self.vertices.count)[is_edge])
+        ]
+        wires = np.flatnonzero(self.is_wire)
+        _, along = self.listing(wires, self.turn)
+        ends = np.cumsum(polygons.face_sizes[wires])
+        is_edge[np.delete(along, np.concatenate([ends - 1, ends - 2]))] = True
+        rank = np.cumsum(is_edge & (first == sides), dtype=INDEX)
+        edge = np.where(is_edge, rank.take(first) - 1, -1).astype(INDEX)
+        return Elements(self.fans.paths, edge, int(rank.max(initial=0)), AROUND_EDGE)
+
+    @cached_property
+    def edge_ends(self) -> Array:
+        """(edges, 2): the vertices of each edge's first side."""
+        gates, vertex = self.edges.gates, self.vertices.of_corner
+        return np.stack([vertex.take(gates), vertex.take(self.polygons.next.take(gates))], axis=1)
+
+    def listing(self, faces: Array, turn: Array) -> tuple[Array, Array]:
+        """The corners of these faces as the mesh lists them, and the side that leaves each."""
+        sizes = self.polygons.face_sizes.take(faces)
+        starts, flipped, turn = (
+            starts_of(self.polygons.face_sizes).take(faces),
+            self.flipped.take(faces),
+            turn.take(faces),
+        )
+        listed_starts = starts_of(sizes)
+        corners = indices(int(sizes.sum())) + np.repeat(starts - listed_starts, sizes)
+        if not flipped.any() and not turn.any():
+            return corners, corners
+        start, backwards = np.repeat(starts, sizes), np.repeat(flipped, sizes)
+        places = np.repeat(turn, sizes) + np.where(backwards, start - corners, corners - start)
+        corners = (start + places % np.repeat(sizes, sizes)).astype(INDEX)
+        return corners, np.where(backwards, self.polygons.previous.take(corners), corners)
+
+    @cached_property
+    def _is_manifold(self) -> bool:
+        """No vertex was cut in two or joined to another."""
+        return bool(np.array_equal(self.vertices.of_corner, self.fans.of_corner))

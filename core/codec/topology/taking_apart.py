@@ -1,0 +1,93 @@
+"""From a mesh to its coded connectivity and its frame, with the way back to each element."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ...arrays import INDEX, Array, first_equal_row, indices, inverse, starts_of
+from ...mesh import Mesh
+from ...surface.closure import close
+from ...surface.gluing import Gluing, Polygons, glue
+from ...wood.on_mesh import roots_of_pieces
+from ..connectivity.methods import Connectivity, write_connectivity
+from .faces import open_up
+from .frame import Frame, fans_of
+from .mending import mended_frame
+from .numbering import Numbering
+from .wires import wires_of
+
+
+@dataclass(frozen=True, eq=False)
+class Parts:
+    """`sources` has, for each domain, the mesh's element behind each one of the frame, or -1.
+
+    turn  by face of the frame: the corner that the mesh lists first
+    """
+
+    connectivity: Connectivity | None
+    frame: Frame
+    sources: dict[str, Array]
+    turn: Array
+
+    def numbering(self, mesh: Mesh) -> Numbering:
+        """The mesh's own."""
+
+        def ordered(domain: str) -> Array:
+            return inverse(self.sources[domain], mesh.count(domain) + 1)[:-1]
+
+        edges = ordered("EDGE")
+        swapped = self.sources["POINT"][self.frame.edge_ends[edges, 0]] != mesh.edges[:, 0]
+        return Numbering(ordered("POINT"), ordered("FACE"), edges, self.turn, swapped)
+
+
+def take_apart(mesh: Mesh, method: str) -> Parts:
+    corner_edges = mesh.corner_edges()
+    is_used = np.zeros(len(mesh.edges) + 1, bool)
+    is_used[corner_edges] = True
+    # An edge from a vertex to itself is no side of any surface, so it travels as a loose one.
+    loose = np.flatnonzero(~is_used[:-1] | (mesh.edges[:, 0] == mesh.edges[:, 1]))
+    wires = wires_of(mesh.edges, loose)
+    face_sizes = np.concatenate([mesh.face_sizes, wires.face_sizes])
+    corner_verts = np.concatenate([mesh.corner_verts, wires.corner_verts])
+
+    gluing = glue(face_sizes, corner_verts, _places(mesh.positions))
+    connectivity, polygons, side = _conquered(gluing, mesh.root_face, method)
+    corner, starts = gluing.source_corner.take(side), starts_of(polygons.face_sizes)
+    face = gluing.polygons.face.take(side.take(starts))
+    flipped, place = (
+        gluing.flipped.take(face),
+        corner.take(starts) - starts_of(face_sizes).take(face),
+    )
+    turn = np.where(flipped, place, -place) % polygons.face_sizes
+    is_wire, vertex = face >= len(mesh.face_sizes), corner_verts.take(corner)
+    frame = mended_frame(fans_of(polygons), vertex, len(mesh.positions), flipped, is_wire, turn)
+
+    used = vertex.take(frame.vertices.gates[frame.vertices.gates >= 0])
+    unused = np.flatnonzero(inverse(used, len(mesh.positions)) < 0).astype(INDEX)
+    edge_sides = gluing.source_side.take(side.take(frame.edges.gates))
+    sources = {
+        "POINT": np.concatenate([used, unused]),
+        "EDGE": np.concatenate([corner_edges, wires.corner_edges]).take(edge_sides),
+        "FACE": np.where(is_wire, -1, face),
+        "CORNER": np.where(corner < len(mesh.corner_verts), corner, -1),
+    }
+    return Parts(connectivity, frame, sources, turn)
+
+
+def _places(positions: Array) -> Array | None:
+    """A label that coincident vertices share, so that a soup is glued into a surface."""
+    place = first_equal_row(positions)
+    return None if (place == indices(len(place))).all() else place
+
+
+def _conquered(
+    gluing: Gluing, root_face: int, method: str
+) -> tuple[Connectivity | None, Polygons, Array]:
+    """The code, the polygons as a decoder finds them, and the gluing's side for each of theirs."""
+    if not len(gluing.flipped):
+        return None, gluing.polygons, indices(0)
+    closure = close(gluing.polygons)
+    connectivity = write_connectivity(closure, roots_of_pieces(closure, root_face), method)
+    opened = open_up(connectivity.layout)
+    side = inverse(closure.half_edge, len(connectivity.order))
+    return connectivity, opened.polygons, side.take(connectivity.order.take(opened.half_edge))

@@ -1,0 +1,1 @@
+"""Positions and attributes: onto integers, predicted from their neighbours, and coded."""

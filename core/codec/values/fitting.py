@@ -1,0 +1,110 @@
+"""Fit a mesh's own weights by robust least squares. Only the encoder does this, so floats serve."""
+
+import numpy as np
+
+from ...arrays import Array
+from ..entropy.tree import Tree, grow, questions_about
+from .linear import PRECISION, Weights, cross
+from .stencil import SLOTS, Stencil
+
+_MAX_LEAVES = 64
+_LEAF_BITS = 8 * SLOTS
+_ROUNDS = 5
+# Statistics of an element are the upper triangle of the Gram matrix of (slots, target).
+_ROWS, _COLUMNS = np.triu_indices(SLOTS)
+_SQUARE = np.zeros((SLOTS, SLOTS), np.intp)
+_SQUARE[_ROWS, _COLUMNS] = _SQUARE[_COLUMNS, _ROWS] = np.arange(len(_ROWS))
+
+
+class Sample:
+    """Some elements, each with its slots 1 and up, and last itself, as seen from slot 0."""
+
+    def __init__(self, values: Array, stencil: Stencil, members: Array, whole: int) -> None:
+        points = values[np.column_stack([stencil.slots[members], members])].astype(np.float64)
+        self._offsets = points[:, 1:] - points[:, :1]
+        self._features = list(stencil.features[:, members])
+        self._share = len(members) / whole
+
+    def weights(self) -> Weights:
+        return _fit(self._offsets, self._features, self._share)
+
+    def heights(self, weights: Weights) -> Weights:
+        """Weights for the part along the normal that `weights` give."""
+        offsets = self._offsets
+        rows = weights.table[weights.tree.classify(self._features, len(offsets))]
+        ahead = np.einsum("es,esc->ec", rows / 2**weights.precision, offsets[:, :-1])
+        normal = cross(ahead, offsets[:, 1] - offsets[:, 0])
+        normal /= np.abs(normal).max(axis=1, keepdims=True) + 1e-9
+        return _fit(offsets @ normal[:, :, None], self._features, self._share)
+
+
+def _fit(offsets: Array, features: list[Array], share: float) -> Weights:
+    """`offsets` is (elements, SLOTS, columns)."""
+    count, _, columns = offsets.shape
+    grams = (offsets @ offsets.transpose(0, 2, 1))[:, _ROWS, _COLUMNS]
+    reach = grams[:, _SQUARE.diagonal()].mean(axis=1) + 1
+    classes = np.zeros(count, np.uint8)
+    _, trust, _ = _reweighted(offsets, grams, reach, classes, 1 / reach, 2)
+    tree = _grow(
+        np.column_stack([grams * trust[:, None], np.ones(count)]), features, columns, share
+    )
+    classes = tree.classify(features, count)
+    solution, trust, errors = _reweighted(offsets, grams, reach, classes, trust, _ROUNDS)
+    # Fine enough that rounding a weight adds little to the error that is there anyway.
+    ratio = (reach * trust).sum() / ((errors + 0.1) * trust).sum()
+    precision = int(np.clip(np.log2(ratio) / 2 + 4.5, 3, PRECISION))
+    table = np.rint(np.clip(solution, -7, 7) * 2**precision).astype(np.int64)
+    return Weights(tree, precision, table)
+
+
+def _reweighted(
+    offsets: Array, grams: Array, reach: Array, classes: Array, trust: Array, rounds: int
+) -> tuple[Array, Array, Array]:
+    """Solve for each class, trust each element by how well it fits, and repeat.
+
+    Code length grows with the logarithm of an error, so large errors must count for little.
+    """
+    members = [np.flatnonzero(classes == leaf) for leaf in range(int(classes.max()) + 1)]
+    by_class = [grams[member] for member in members]
+    for _ in range(rounds):
+        sums = np.array([trust[m] @ gram for m, gram in zip(members, by_class, strict=True)])
+        solution = _solve(sums)[0]
+        signed = np.column_stack([solution, -np.ones(len(solution))])[classes]
+        misses = (signed[:, None] @ offsets)[:, 0]
+        errors = np.einsum("ec,ec->e", misses, misses)
+        trust = 1 / (errors + FLOOR * np.median(errors / reach) * reach + 1)
+    return solution, trust, errors
+
+
+FLOOR = 1.0
+
+
+def _solve(sums: Array) -> tuple[Array, Array]:
+    """For each row of statistics: the best weights, and the squared error that they leave."""
+    square = sums[:, _SQUARE]
+    matrix, target = square[:, :-1, :-1], square[:, :-1, -1]
+    ridge = 1e-9 * np.trace(matrix, axis1=1, axis2=2) + 1e-3
+    solution = np.linalg.solve(matrix + ridge[:, None, None] * np.eye(SLOTS - 1), target[..., None])
+    return solution[..., 0], square[:, -1, -1] - (solution[..., 0] * target).sum(axis=1)
+
+
+def _grow(statistics: Array, features: list[Array], columns: int, share: float) -> Tree:
+    """The last statistic counts elements."""
+    if len(statistics) < 4 * SLOTS:
+        return Tree()
+    questions = questions_about(features)
+    answers = np.stack([features[feature] <= value for feature, value in questions], axis=1)
+
+    def sums_of_yes(members: Array) -> Array:
+        sums: Array = answers[members].T.astype(np.float64) @ statistics[members]
+        return sums
+
+    def bits(sums: Array) -> Array:
+        count = np.rint(sums[:, -1])
+        # A small class fits too well; the added error stands for that.
+        error = (np.maximum(_solve(sums)[1], 0) + 0.02 * count + 1) / (count + 1)
+        leaf = _LEAF_BITS * share + 2 * SLOTS
+        costs: Array = columns / 2 * count * np.log2(error) + leaf * (count > 0)
+        return costs
+
+    return grow(features, questions, sums_of_yes, bits, _MAX_LEAVES)

@@ -1,0 +1,83 @@
+"""Which earlier vertices predict each vertex, and in which level it can be decoded.
+
+A vertex is predicted at its gate, the first corner that uses it. Levels let numpy decode many
+vertices at once: a slot counts as known only if its vertex lies in a lower level.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ...arrays import INDEX, Array, indices
+from .elements import Elements
+
+# The first three slots are the vertex's parents. Slot 0 lies behind it, and 1 and 2 beside it.
+_OF_TRIANGLE = ("n", "p", "tp", "ntp", "tptp", "ntntp", "ntptp", "ptp", "tntp", "tptntp", "ptptp")
+_OF_POLYGON = ("pp", "p", "n", "pptp", "pptnn", "ntnn", "ntp", "pptntp", "tp", "ptnn", "ppp")
+SLOTS = len(_OF_TRIANGLE)
+FEATURE_COUNT = SLOTS + 7
+
+
+@dataclass(frozen=True, eq=False)
+class Stencil:
+    """
+    slots     (elements, SLOTS): where a slot is unknown, the first known one stands in
+    level     by element; 0 for seeds, which have no known slot
+    features  (FEATURE_COUNT, elements), to choose weights by
+    """
+
+    slots: Array
+    level: Array
+    features: Array
+
+    @property
+    def support(self) -> Array:
+        """By element: how many slots are known."""
+        support: Array = self.features[SLOTS]
+        return support
+
+
+def stencil_of(elements: Elements) -> Stencil:
+    count, polygons = elements.count, elements.paths.polygons
+    face_size = np.append(np.repeat(np.minimum(polygons.face_sizes, 9), polygons.face_sizes), 3)
+    size = face_size.take(elements.gates)
+    if (size == 3).all():
+        slots = elements.follow(elements.gates, _OF_TRIANGLE)
+    else:
+        slots = elements.follow(elements.gates, _OF_POLYGON)
+        slots[:, size == 3] = elements.follow(elements.gates[size == 3], _OF_TRIANGLE)
+    level = _levels(slots[:3])
+
+    features = np.empty((FEATURE_COUNT, count), np.uint8)
+    known = np.append(level, np.iinfo(INDEX).max).astype(INDEX).take(slots) < level
+    features[:SLOTS] = known
+    features[SLOTS] = features[:SLOTS].sum(axis=0, dtype=np.uint8)
+    features[SLOTS + 1] = size
+    valence = np.bincount(elements.of_corner + 1, minlength=count + 1)[1:]
+    valence = np.append(np.minimum(valence, 12), 0).astype(np.uint8)
+    features[SLOTS + 2] = valence[:-1]
+    features[SLOTS + 3 : SLOTS + 6] = valence.take(slots[:3]) * known[:3]
+    features[SLOTS + 6] = features[SLOTS + 3] + features[SLOTS + 4]
+
+    stand_in = np.zeros(count, INDEX)
+    for slot, is_known in zip(slots[::-1], known[::-1], strict=True):
+        stand_in = np.where(is_known, slot, stand_in)
+    level[features[SLOTS] == 0] = 0
+    return Stencil(np.ascontiguousarray(np.where(known, slots, stand_in).T), level, features)
+
+
+def _levels(parents: Array) -> Array:
+    """One more than the highest level among the parents that come earlier.
+
+    On a thin tube that would be a level for every vertex or two, so levels wrap around. The tube
+    then starts afresh every so often, and its stretches are decoded side by side.
+    """
+    count = parents.shape[1]
+    first, second, third = np.where(parents < indices(count), parents + 1, 0).astype(INDEX)
+    depths = [0]
+    note = depths.append
+    for a, b, c in zip(first.data, second.data, third.data, strict=True):
+        a, b, c = depths[a], depths[b], depths[c]
+        note((a if a > c else c) + 1 if a > b else (b if b > c else c) + 1)
+    levels: Array = (np.array(depths[1:], INDEX) - 1) % max(4096, count // 32)
+    return levels
