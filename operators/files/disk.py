@@ -1,0 +1,61 @@
+"""Write a file so that a failure never harms the old one, and say why in plain words."""
+
+import errno
+import os
+import secrets
+import shutil
+from pathlib import Path
+
+_REMEDIES = {
+    errno.ENOSPC: "the disk is full; free some space or choose another disk",
+    errno.EDQUOT: "your disk quota is used up; free some space or choose another disk",
+    errno.EACCES: "you have no permission to write there; choose another folder",
+    errno.EROFS: "the disk is read-only; choose another disk",
+    errno.ENAMETOOLONG: "the name is too long; choose a shorter one",
+}
+
+
+class DiskError(ValueError):
+    """The message names the file, the cause and the remedy."""
+
+
+def check_destination(path: Path) -> None:
+    """Refuse what cannot be written, before any time is spent on encoding."""
+    target = Path(os.path.realpath(path))
+    if not os.path.isdir(target.parent):
+        raise _cannot_write(path, f"the folder {target.parent} does not exist; create it first")
+    if os.path.exists(target) and not os.path.isfile(target):
+        raise _cannot_write(path, "it is a folder or a device; give the name of a file")
+    if os.path.exists(target) and not os.access(target, os.W_OK):
+        raise _cannot_write(path, "the file is read-only; choose another name")
+
+
+def write_atomically(path: Path, data: bytes) -> None:
+    check_destination(path)
+    target = Path(os.path.realpath(path))
+    temporary = target.with_name(f".schnyder-{secrets.token_hex(6)}.tmp")
+    try:
+        with temporary.open("xb") as stream:
+            stream.write(data)
+            stream.flush()
+            os.fsync(stream.fileno())
+        if target.exists():
+            shutil.copymode(target, temporary)
+        temporary.replace(target)
+    except OSError as error:
+        cause = _REMEDIES.get(error.errno or 0, f"{error.strerror}; choose another place")
+        raise _cannot_write(path, cause) from error
+    finally:
+        if os.path.exists(temporary):
+            temporary.unlink()
+
+
+def read_file(path: Path) -> bytes:
+    try:
+        return path.read_bytes()
+    except OSError as error:
+        raise DiskError(f"Cannot read {path}: {error.strerror}. Check the path.") from error
+
+
+def _cannot_write(path: Path, cause: str) -> DiskError:
+    return DiskError(f"Cannot write {path}: {cause}.")

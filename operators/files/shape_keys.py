@@ -1,0 +1,69 @@
+"""Shape keys, as one attribute of positions each, with their settings."""
+
+from typing import Any
+
+import numpy as np
+
+from ...core import Attribute, Mesh
+from ...core.mesh import SHAPE_KEY_KIND as KIND
+from .notes import Notes
+from .records import (
+    Record,
+    Setting,
+    checked_name,
+    checked_values,
+    read_settings,
+    without_empty_tail,
+)
+
+_SET_SETTINGS = (
+    Setting("keys_relative", "use_relative", True),
+    Setting("keys_time", "eval_time", 0.0),
+)
+# Each of the first three is clamped by the others, so they are set from the widest range inwards.
+_KEY_SETTINGS = (
+    Setting("value", "value", 0.0),
+    Setting("min", "slider_min", 0.0),
+    Setting("max", "slider_max", 1.0),
+    Setting("mute", "mute", False),
+    Setting("lock", "lock_shape", False),
+    Setting("group", "vertex_group", ""),
+    Setting("interpolation", "interpolation", "KEY_LINEAR"),
+)
+_WIDEST_RANGE = 10.0
+_FRAME_STEP = 10.0
+
+
+def add_shape_keys(source: Any, mesh: Mesh, notes: Notes) -> None:
+    if source.shape_keys is None:
+        return
+    blocks = source.shape_keys.key_blocks
+    records = []
+    for index, block in enumerate(blocks):
+        positions = np.empty_like(mesh.positions)
+        if len(positions):
+            block.points.foreach_get("co", positions.ravel())
+        mesh.attributes.append(Attribute(block.name, "POINT", positions, KIND))
+        records.append(read_settings(block, _KEY_SETTINGS))
+        if (relative := blocks.find(block.relative_key.name)) > 0:
+            records[-1]["relative"] = relative
+        if not source.shape_keys.use_relative and abs(block.frame - index * _FRAME_STEP) > 0.01:
+            notes.add("The absolute shape keys of {} will come back evenly timed.", mesh.name)
+    mesh.properties |= read_settings(source.shape_keys, _SET_SETTINGS)
+    if without_empty_tail(records):
+        mesh.properties["keys"] = records
+
+
+def write_shape_keys(obj: Any, keys: list[Attribute], record: Record) -> None:
+    blocks = []
+    for key in keys:
+        positions = checked_values(key, "float32", 3, "POINT")
+        blocks.append(obj.shape_key_add(name=checked_name(key.name), from_mix=False))
+        if len(positions):
+            blocks[-1].points.foreach_set("co", positions.ravel())
+    for block, settings in zip(blocks, record.records("keys", len(keys)), strict=True):
+        block.slider_min, block.slider_max = -_WIDEST_RANGE, _WIDEST_RANGE
+        settings.apply(block, _KEY_SETTINGS)
+        block.relative_key = blocks[settings.index("relative", len(blocks))]
+    if blocks:
+        record.apply(obj.data.shape_keys, _SET_SETTINGS)

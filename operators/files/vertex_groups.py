@@ -1,0 +1,60 @@
+"""Vertex groups, as one attribute of weights each."""
+
+from typing import Any
+
+import numpy as np
+
+from ...core import Attribute, Mesh
+from ...core.arrays import run_heads
+from .notes import Notes
+from .records import (
+    Record,
+    Setting,
+    checked_name,
+    checked_values,
+    read_settings,
+    without_empty_tail,
+)
+
+KIND = "VERTEX_GROUP"
+
+# A member may have a weight of 0, which is not the same.
+_NOT_A_MEMBER = -1.0
+_SETTINGS = (Setting("lock", "lock_weight", False),)
+
+
+def add_vertex_groups(obj: Any, source: Any, mesh: Mesh, notes: Notes) -> None:
+    """`source` holds the weights, and `obj` the names."""
+    groups = list(obj.vertex_groups)
+    if not groups:
+        return
+    weights = np.full((len(groups), len(mesh.positions)), _NOT_A_MEMBER, np.float32)
+    # Blender has no bulk access to weights; a memoryview is the quickest to fill one by one.
+    cells = weights.data
+    for index, vertex in enumerate(source.vertices):
+        for member in vertex.groups:
+            # Weights can outlive their group, as after a join.
+            if member.group < len(groups):
+                cells[member.group, index] = member.weight  # type: ignore[index]
+    for group, row in zip(groups, weights, strict=True):
+        mesh.attributes.append(Attribute(group.name, "POINT", row, KIND))
+        if not np.all((row >= 0) & (row <= 1) | (row == _NOT_A_MEMBER)):
+            notes.add("Weights outside 0 to 1 will come back clamped: groups {}.", group.name)
+    if records := without_empty_tail([read_settings(group, _SETTINGS) for group in groups]):
+        mesh.properties["groups"] = records
+
+
+def write_vertex_groups(obj: Any, groups: list[Attribute], record: Record) -> None:
+    for attribute, settings in zip(groups, record.records("groups", len(groups)), strict=True):
+        weights = checked_values(attribute, "float32", 1, "POINT").ravel()
+        group = obj.vertex_groups.new(name=checked_name(attribute.name))
+        settings.apply(group, _SETTINGS)
+        members = np.flatnonzero(weights != _NOT_A_MEMBER)
+        # One call sets one weight, on any number of vertices.
+        members = members[np.argsort(weights[members])]
+        weights = np.nan_to_num(weights[members])
+        starts = np.flatnonzero(run_heads(weights)).tolist()
+        vertices, add = members.tolist(), group.add
+        ends = [*starts[1:], len(vertices)]
+        for start, end, weight in zip(starts, ends, weights[starts].tolist(), strict=False):
+            add(vertices[start:end], weight, "REPLACE")
