@@ -42,12 +42,12 @@ def advance(steps: Steps[Any]) -> float:
             return fraction
 
 
-def redraw_viewports() -> None:
-    for manager in bpy.data.window_managers:
-        for window in manager.windows:
-            for area in window.screen.areas:
-                if area.type == "VIEW_3D":
-                    area.tag_redraw()
+def redraw_viewports(sidebar_only: bool = False) -> None:
+    for window in bpy.data.window_managers[0].windows:
+        for area in window.screen.areas:
+            for region in area.regions if area.type == "VIEW_3D" else ():
+                if region.type == "UI" or not sidebar_only:
+                    region.tag_redraw()
 
 
 def stop_progress() -> None:
@@ -156,7 +156,7 @@ class Job(bpy.types.Operator):
         if _running is not None and context.workspace:
             _running.fraction = fraction
             context.workspace.status_text_set(f"{self.bl_label}: {fraction:.0%}. Esc cancels.")
-            redraw_viewports()
+            redraw_viewports(sidebar_only=True)
 
     def _conclude(self, context: bpy.types.Context, result: Any, waited: bool) -> None:
         # Input is held back during the job, but scripts and other windows are not.

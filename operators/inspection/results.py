@@ -67,11 +67,10 @@ def results_of(mesh: Any) -> SchnyderResults | None:
 
 
 def open_results(mesh: Any) -> SchnyderResults:
-    """The results to write into, emptied first if they are of another version."""
-    if mesh.schnyder.version != VERSION:
-        remove_results(mesh)
-        mesh.schnyder.version = VERSION
+    """The results to write into. Any of another version are withdrawn first."""
     results: SchnyderResults = mesh.schnyder
+    if results.version != VERSION:
+        results.version, results.wood_stamp, results.handles_stamp = VERSION, "", ""
     return results
 
 

@@ -119,8 +119,9 @@ def _frame_selection(context: bpy.types.Context, step_back: bool) -> None:
     areas = [context.area, *(context.screen.areas if context.screen else ())]
     area = next((area for area in areas if area and area.type == "VIEW_3D"), None)
     if area is not None:
-        region = next(region for region in area.regions if region.type == "WINDOW")
+        # In a quad view the last one is the free view.
+        region = [region for region in area.regions if region.type == "WINDOW"][-1]
         with context.temp_override(area=area, region=region):
             bpy.ops.view3d.view_selected()
-        if step_back:
-            region.data.view_distance *= _STEP_BACK
+            if step_back and context.region_data:
+                context.region_data.view_distance *= _STEP_BACK

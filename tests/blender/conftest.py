@@ -8,10 +8,12 @@ import pytest
 user_folder = tempfile.TemporaryDirectory(prefix="schnyder-blender-")
 os.environ["BLENDER_USER_RESOURCES"] = user_folder.name
 
+# Only now, with the folder set; and before any test module, since bmesh and gpu come with it.
+import bpy  # noqa: E402
+
 
 @pytest.fixture(scope="package", autouse=True)
 def add_on():
-    import bpy  # noqa: F401
     import schnyder_woods
 
     schnyder_woods.register()
@@ -22,6 +24,4 @@ def add_on():
 
 @pytest.fixture(autouse=True)
 def empty_scene(add_on):
-    import bpy
-
     bpy.ops.wm.read_homefile(use_empty=True)

@@ -49,5 +49,5 @@ def _grow() -> float | None:
             _growth.fraction = advance(_growth.steps)
         except StopIteration:
             _growth = None
-    redraw_viewports()
+    redraw_viewports(sidebar_only=_growth is not None)
     return 0.01 if _growth else None
