@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 Array = NDArray[Any]
 
 INDEX = np.int32
+_GOLDEN = np.uint32(0x9E3779B1)
 
 
 def indices(count: int) -> Array:
@@ -80,9 +81,37 @@ def first_equal(keys: Array) -> Array:
 
 def first_equal_row(rows: Array) -> Array:
     """For each row of 32-bit or narrower values, the first row with the same bits."""
-    first = np.zeros(len(rows), INDEX)
-    for column in rows.view(f"u{rows.itemsize}").T:
-        first = first_equal(first.astype(np.int64) * (int(column.max(initial=0)) + 1) + column)
+    columns = list(rows.view(f"u{rows.itemsize}").T)
+    digest = np.zeros(len(rows), np.uint32)
+    for column in columns:
+        digest = (digest ^ digest >> np.uint32(15) ^ column) * _GOLDEN
+    width = min(len(rows).bit_length() + 2, 30)
+    return _first_equal_in_buckets(
+        columns, (digest >> np.uint32(32 - width)).view(INDEX), 1 << width
+    )
+
+
+def first_equal_pair(a: Array, b: Array, count: int) -> Array:
+    """For each unordered pair of indices below `count`, the first pair that equals it."""
+    low, high = np.minimum(a, b).astype(INDEX, copy=False), np.maximum(a, b).astype(np.uint32)
+    # Sixteen buckets for each low index keep the edges of one neighbourhood close in memory.
+    buckets = 16 * low + (high * _GOLDEN >> np.uint32(28)).view(INDEX)
+    return _first_equal_in_buckets([low, high], buckets, 16 * count)
+
+
+def _first_equal_in_buckets(columns: list[Array], buckets: Array, count: int) -> Array:
+    """Equal rows share a bucket. Only those unlike the first in theirs need a sort."""
+    first = first_of_each(buckets, count)[buckets]
+    differs = np.zeros(len(first), bool)
+    for column in columns:
+        differs |= column != column[first]
+    rest = np.flatnonzero(differs)
+    group = np.zeros(len(rest), INDEX)
+    for column in columns:
+        group = first_equal(
+            group.astype(np.int64) * (int(column.max(initial=0)) + 1) + column[rest]
+        )
+    first[rest] = rest[group]
     return first
 
 

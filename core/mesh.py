@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .arrays import INDEX, Array, first_equal, indices, pair_keys, starts_of
+from .arrays import INDEX, Array, first_equal_pair, indices, starts_of
 from .errors import TopologyError
 
 DOMAINS = ("POINT", "EDGE", "FACE", "CORNER")
@@ -97,12 +97,10 @@ class Mesh:
         """For each corner, the first edge that joins it to the next corner, or -1 for none."""
         if self._corner_edges is not None:
             return self._corner_edges
-        count, edge_count = len(self.positions), len(self.edges)
-        keys = pair_keys(self.edges[:, 0], self.edges[:, 1], count)
-        sides = pair_keys(
-            self.corner_verts, self.corner_verts[next_corners(self.face_sizes)], count
-        )
-        first = first_equal(np.concatenate([keys, sides]))[edge_count:]
+        edge_count = len(self.edges)
+        tails = np.concatenate([self.edges[:, 0], self.corner_verts])
+        heads = np.concatenate([self.edges[:, 1], self.corner_verts[next_corners(self.face_sizes)]])
+        first = first_equal_pair(tails, heads, len(self.positions))[edge_count:]
         first[first >= edge_count] = -1
         return first
 
@@ -144,7 +142,7 @@ class Mesh:
 
     def _edges_of_faces(self) -> Array:
         tails, heads = self.corner_verts, self.corner_verts[next_corners(self.face_sizes)]
-        first = first_equal(pair_keys(tails, heads, len(self.positions)))
+        first = first_equal_pair(tails, heads, len(self.positions))
         fresh = (first == indices(len(first))) & (tails != heads)
         return np.stack([tails[fresh], heads[fresh]], axis=1)
 

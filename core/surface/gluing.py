@@ -15,7 +15,9 @@ from ..arrays import (
     INDEX,
     Array,
     first_equal,
+    first_equal_pair,
     first_equal_row,
+    first_of_each,
     indices,
     inverse,
     number_groups,
@@ -23,13 +25,13 @@ from ..arrays import (
     owners_of,
     pair_keys,
     run_heads,
-    run_sizes,
     scramble,
-    stable_order,
     starts_of,
 )
 from ..mesh import next_corners
 from .components import least_connected, least_in_cycle, two_colouring
+
+_LONGEST_PLAIN_FAN = 256
 
 
 @dataclass(frozen=True, eq=False)
@@ -81,16 +83,27 @@ class Gluing:
     twisted: Array
 
 
-def glue(face_sizes: Array, corner_verts: Array, place: Array | None = None) -> Gluing:
+def glue(
+    face_sizes: Array, corner_verts: Array, place: Array | None = None, edge: Array | None = None
+) -> Gluing:
     """Glue faces along the edges that they share.
 
     With `place`, a label for each vertex that coincident vertices have in common, rims that lie on
     each other are glued too. `source_vertex` then names one of the vertices that were joined.
+    `edge`, a label for each side that those on one edge have in common, saves working that out.
     """
     count = int(corner_verts.max(initial=-1)) + 1
     face, following = owners_of(face_sizes), next_corners(face_sizes)
-    sheet = _sheets(face_sizes, corner_verts, face, count)[face]
-    twin = _pair_sides(corner_verts, corner_verts[following], sheet, count)
+    heads = corner_verts[following]
+    if edge is None:
+        first = first_equal_pair(corner_verts, heads, count)
+    else:
+        first = first_of_each(edge, int(edge.max(initial=-1)) + 1)[edge]
+    degenerate = degenerate_faces(face_sizes, corner_verts, face, count)
+    twin = None if degenerate.any() else _pair_plain_sides(first)
+    if twin is None:
+        sheet = occurrence(first_alike_faces(face_sizes, corner_verts))
+        twin = _pair_sides(first, corner_verts < heads, np.where(degenerate, -1, sheet)[face])
     if place is not None:
         corner_places = place[corner_verts]
         _pair_rims(twin, corner_places, corner_places[following], len(place))
@@ -105,16 +118,18 @@ def glue(face_sizes: Array, corner_verts: Array, place: Array | None = None) -> 
         source_side = np.where(flipped[face], source_corner[following], source_corner)
         twin = np.where(twin >= 0, inverse(source_side)[twin], -1)[source_side].astype(INDEX)
 
-    polygons, first_corners = _split_into_fans(face_sizes, twin, following)
-    source_vertex = corner_verts[source_corner[first_corners]]
-    # Unless a vertex was split or joined, or an edge left unglued, the mesh's own edges are simple.
-    if place is not None or (twin < 0).any() or _has_repeats(source_vertex):
+    vertex = corner_verts[source_corner] if flipped.any() else corner_verts
+    first_corners = _plain_fans(vertex, count, twin, following) if place is None else None
+    if first_corners is not None:
+        numbers = inverse(vertex[first_corners], count)
+        polygons = Polygons(face_sizes, numbers[vertex], twin, len(first_corners))
+    else:
+        polygons, first_corners = _split_into_fans(face_sizes, twin, following)
         tangled = _tangled_faces(polygons)[face]
         if tangled.any():
             twin[tangled | tangled[twin]] = -1
             polygons, first_corners = _split_into_fans(face_sizes, twin, following)
-            source_vertex = corner_verts[source_corner[first_corners]]
-    return Gluing(polygons, flipped, source_corner, source_side, source_vertex, twisted)
+    return Gluing(polygons, flipped, source_corner, source_side, vertex[first_corners], twisted)
 
 
 def reversed_corners(face_sizes: Array, flipped: Array) -> Array:
@@ -129,10 +144,14 @@ def reversed_corners(face_sizes: Array, flipped: Array) -> Array:
 def degenerate_faces(face_sizes: Array, corner_verts: Array, face: Array, count: int) -> Array:
     """By face: it uses a vertex more than once."""
     degenerate = np.zeros(len(face_sizes), bool)
-    degenerate[face[corner_verts == corner_verts[next_corners(face_sizes)]]] = True
-    corners = np.flatnonzero((face_sizes > 3)[face])
-    keys = np.sort(face[corners].astype(np.int64) * count + corner_verts[corners])
-    degenerate[keys[~run_heads(keys)] // max(count, 1)] = True
+    following = next_corners(face_sizes)
+    heads = corner_verts[following]
+    degenerate[face[np.flatnonzero(corner_verts == heads)]] = True
+    if (face_sizes > 3).any():
+        degenerate[face[np.flatnonzero(corner_verts == heads[following])]] = True
+        corners = np.flatnonzero(np.repeat(face_sizes > 5, face_sizes))
+        keys = np.sort(face[corners].astype(np.int64) * count + corner_verts[corners])
+        degenerate[keys[~run_heads(keys)] // count] = True
     return degenerate
 
 
@@ -152,29 +171,32 @@ def first_alike_faces(face_sizes: Array, corner_verts: Array) -> Array:
     return first
 
 
-def _sheets(face_sizes: Array, corner_verts: Array, face: Array, count: int) -> Array:
-    """By face: duplicates go on sheets of their own, and degenerate faces on none (-1)."""
-    sheet = occurrence(first_alike_faces(face_sizes, corner_verts))
-    sheet[degenerate_faces(face_sizes, corner_verts, face, count)] = -1
-    return sheet
+def _pair_plain_sides(first: Array) -> Array | None:
+    """By side: the other side on its edge, or -1. None if an edge has more than two."""
+    seconds = np.flatnonzero(first != indices(len(first))).astype(INDEX)
+    firsts = first[seconds]
+    twin = np.full(len(first), -1, INDEX)
+    _link(twin, firsts, seconds)
+    return twin if np.array_equal(twin[firsts], seconds) else None
 
 
-def _pair_sides(tails: Array, heads: Array, sheet: Array, count: int) -> Array:
-    """By side: its twin on the same edge and sheet, whichever way the two run, or -1."""
-    keys = pair_keys(tails, heads, count)
-    if sheet.any():
-        lone = sheet < 0
-        keys = first_equal(keys).astype(np.int64) * (int(sheet.max()) + 2) + (sheet + 1)
-        keys[lone] = keys.max() + 1 + np.arange(np.count_nonzero(lone))
-    order = stable_order(keys)
-    run_starts = run_heads(keys[order])
-    sizes = run_sizes(run_starts)
-    twin = np.full(len(keys), -1, INDEX)
-    pairs = np.flatnonzero(run_starts)[sizes == 2]
-    _link(twin, order[pairs], order[pairs + 1])
-    if (sizes > 2).any():
-        crowded = order[np.repeat(sizes > 2, sizes)]
-        _pair_opposites(twin, crowded, keys[crowded], (tails < heads)[crowded])
+def _pair_sides(first: Array, ascending: Array, sheet: Array) -> Array:
+    """By side: its twin on the same edge and sheet, whichever way the two run, or -1.
+
+    Duplicate faces lie on sheets of their own, and degenerate faces on none (-1).
+    """
+    own = indices(len(first))
+    upper = np.flatnonzero(sheet > 0)
+    group = np.where(sheet == 0, first, len(first) + own)
+    keys = first[upper].astype(np.int64) * (int(sheet.max()) + 1) + sheet[upper]
+    group[upper] = len(first) + upper[first_equal(keys)]
+    sizes = np.bincount(group)[group]
+    mate = first_of_each(group, 2 * len(first))[group]
+    seconds = np.flatnonzero((sizes == 2) & (mate != own))
+    twin = np.full(len(first), -1, INDEX)
+    _link(twin, seconds, mate[seconds])
+    crowded = np.flatnonzero(sizes > 2)
+    _pair_opposites(twin, crowded, group[crowded], ascending[crowded])
     return twin
 
 
@@ -217,6 +239,28 @@ def orient(twin: Array, tails: Array, face: Array, face_count: int) -> tuple[Arr
     return flipped, sides[flipped[face[sides]] == flipped[face[twin[sides]]]].astype(INDEX)
 
 
+def _plain_fans(vertex: Array, count: int, twin: Array, following: Array) -> Array | None:
+    """Each vertex's first corner, in order, if every vertex has one closed fan of three or more.
+
+    The mesh is then simple as it stands. Walking around each vertex once is the quick way to know.
+    """
+    if (twin < 0).any():
+        return None
+    gates = first_of_each(vertex, count)
+    first_corners = starts = np.flatnonzero(inverse(gates[gates >= 0], len(vertex)) >= 0)
+    around, walkers, visited = following[twin], starts, 0
+    for step in range(_LONGEST_PLAIN_FAN):
+        visited += len(walkers)
+        walkers = around[walkers]
+        going = np.flatnonzero(walkers != starts)
+        if step < 2 and len(going) < len(walkers):
+            return None
+        walkers, starts = walkers[going], starts[going]
+        if not len(going):
+            break
+    return first_corners if visited == len(vertex) else None
+
+
 def _split_into_fans(face_sizes: Array, twin: Array, following: Array) -> tuple[Polygons, Array]:
     """The polygons with one vertex for each fan, and each fan's first corner."""
     glued = twin >= 0
@@ -228,10 +272,6 @@ def _split_into_fans(face_sizes: Array, twin: Array, following: Array) -> tuple[
     return Polygons(face_sizes, vertex, twin, len(first_corners)), first_corners
 
 
-def _has_repeats(values: Array) -> bool:
-    return bool(np.bincount(values).max(initial=0) > 1)
-
-
 def _tangled_faces(polygons: Polygons) -> Array:
     """By face: it meets a fan twice, borders a second edge between two fans, or is half a pillow.
 
@@ -240,7 +280,7 @@ def _tangled_faces(polygons: Polygons) -> Array:
     vertex, twin, face = polygons.vertex, polygons.twin, polygons.face
     count = polygons.vertex_count
     tangled = degenerate_faces(polygons.face_sizes, vertex, face, count)
-    first = first_equal(pair_keys(vertex, vertex[polygons.next], count))
+    first = first_equal_pair(vertex, vertex[polygons.next], count)
     tangled[face[(first != indices(len(first))) & (first != twin)]] = True
     on_two_sides = np.flatnonzero((twin >= 0) & (twin[polygons.next] == polygons.previous[twin]))
     one, other = face[on_two_sides], face[twin[on_two_sides]]

@@ -41,20 +41,26 @@ class HalfEdges:
 
 def of_next(values: Array) -> Array:
     """For each half-edge, the value that the next one in its triangle has."""
-    return values.reshape(-1, 3)[:, [1, 2, 0]].ravel()
+    shifted = np.roll(values, -1)
+    shifted[2::3] = values[::3]
+    return shifted
 
 
 def of_previous(values: Array) -> Array:
     """For each half-edge, the value that the previous one in its triangle has."""
-    return values.reshape(-1, 3)[:, [2, 0, 1]].ravel()
+    shifted = np.roll(values, 1)
+    shifted[::3] = values[2::3]
+    return shifted
 
 
 def next_side(half_edge: Array) -> Array:
-    return half_edge - half_edge % 3 + (half_edge + 1) % 3
+    ahead = half_edge + 1
+    return ahead - 3 * (ahead // 3 - half_edge // 3)
 
 
 def previous_side(half_edge: Array) -> Array:
-    return half_edge - half_edge % 3 + (half_edge + 2) % 3
+    behind = half_edge - 1
+    return behind + 3 * (half_edge // 3 - behind // 3)
 
 
 def from_triangles(triangles: ArrayLike) -> tuple[HalfEdges, Array]:

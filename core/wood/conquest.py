@@ -5,6 +5,7 @@ Castelli Aleardi, Fusy and Lewiner. The paper searches the dual graph for bridge
 handle. Here two chords that cross stand for one, since neither of them can separate the surface.
 """
 
+from array import array
 from collections import defaultdict
 from dataclasses import dataclass
 from functools import cached_property
@@ -69,7 +70,7 @@ class Explorer:
     def __init__(self, half_edges: HalfEdges) -> None:
         self.boundary = Boundary()
         self.valence = np.bincount(half_edges.origin, minlength=half_edges.vertex_count)
-        self.spokes: list[int] = []
+        self.spokes = array("i")
         self.special: list[int] = []
         self.refusals: list[tuple[int, int, int, int, int]] = []
         self.crossings: list[tuple[int, ...]] = []
@@ -78,12 +79,12 @@ class Explorer:
         self._target = memoryview(half_edges.target)
         self._counterclockwise = memoryview(of_previous(half_edges.twin))
         self._across = memoryview(of_next(half_edges.twin))
-        # By vertex: one more than its first corner, or 0; and the corners cut from that one.
-        self._reached = [0] * half_edges.vertex_count
+        # By vertex: the exterior edges that it will have when reached, and then ~ its first corner.
+        self._status = memoryview((self.valence - 3).astype(INDEX))
+        # By vertex: the corners cut from its first.
         self._copies: dict[int, list[int]] = defaultdict(list)
-        self._valences: list[int] = self.valence.tolist()
         # By corner: the boundary half-edge that leaves it for its right neighbour.
-        self._out: list[int] = []
+        self._out = array("i")
 
     @cached_property
     def _clockwise(self) -> memoryview:
@@ -99,11 +100,12 @@ class Explorer:
         ):
             first_conquests.append(len(boundary.order))
             self.spokes.append(root)
-            self._out += (twin[root], twin[third], twin[second])
+            self._out.extend((twin[root], twin[third], twin[second]))
             outer = target[root], target[third], target[second]
-            for corner, vertex in enumerate(outer, len(self._out) - 2):
-                self._reached[vertex] = corner
-            for _ in boundary.conquer_piece([self._valences[v] for v in outer], scout):
+            valences = [self._status[vertex] + 3 for vertex in outer]
+            for corner, vertex in enumerate(outer, len(self._out) - 3):
+                self._status[vertex] = ~corner
+            for _ in boundary.conquer_piece(valences, scout):
                 yield 3 * len(self.spokes) / len(twin)
         handles = np.array(boundary.handles, INDEX)
         return Conquest(
@@ -120,7 +122,7 @@ class Explorer:
 
     def _scout(self) -> Scout:
         # A closure over locals: this runs once for every vertex.
-        out, reached, valences = self._out, self._reached, self._valences
+        out, status = self._out, self._status
         target, counterclockwise, across = self._target, self._counterclockwise, self._across
         note_spoke, note_out = self.spokes.append, out.append
         note_count, order = self.boundary.exterior.append, self.boundary.order
@@ -130,7 +132,7 @@ class Explorer:
             unseen = count
             while unseen:
                 ahead = counterclockwise[ahead]
-                if reached[target[ahead]]:
+                if status[target[ahead]] < 0:
                     self.refusals.append((len(order), corner, left, right, count))
                     return False
                 unseen -= 1
@@ -139,8 +141,8 @@ class Explorer:
                 note_out(across[spoke])
                 spoke = counterclockwise[spoke]
                 vertex = target[spoke]
-                reached[vertex] = len(out)
-                note_count(valences[vertex] - 3)
+                note_count(status[vertex])
+                status[vertex] = -len(out)
                 note_spoke(spoke)
             out[left] = across[spoke]
             return True
@@ -149,7 +151,7 @@ class Explorer:
 
     def _cross(self, start: int) -> list[ChordEnd]:
         """Walk on to the first chord that closes while a later one is still open."""
-        twin, target, reached, out = self._twin, self._target, self._reached, self._out
+        twin, target, status, out = self._twin, self._target, self._status, self._out
         left, right, clockwise = self.boundary.left, self.boundary.right, self._clockwise
         opened: dict[int, tuple[int, int]] = {}
         corner, distance = start, 0
@@ -157,7 +159,7 @@ class Explorer:
             # The left neighbour's way out leads here, so the fan can be read from the left.
             spoke = twin[out[left[corner]]]
             while (spoke := clockwise[spoke]) != out[corner]:
-                if not reached[target[spoke]]:
+                if status[target[spoke]] >= 0:
                     continue
                 if twin[spoke] not in opened:
                     opened[spoke] = distance, corner
@@ -174,7 +176,7 @@ class Explorer:
         vertex = self._target[halves[1]]
         last = next(
             corner
-            for corner in (self._reached[vertex] - 1, *self._copies[vertex])
+            for corner in (~self._status[vertex], *self._copies[vertex])
             if halves[3] in self._fan(corner)
         )
         ends = [

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ...arrays import INDEX, Array, inverse, pair_keys, ranges, stable_order, starts_of
+from ...arrays import INDEX, Array, first_equal_pair, indices, inverse, ranges, starts_of
 from ...surface.halfedges import HalfEdges, of_next
 from ..damage import require
 
@@ -47,15 +47,11 @@ def repeated(models: Layout, model: Array) -> Layout:
 
 def twins_of(origin: Array, vertex_count: int) -> Array:
     """Pair decoded half-edges. Raises FormatError unless they form closed, simple surfaces."""
-    target = of_next(origin)
-    keys = pair_keys(origin, target, vertex_count)
-    rising, falling = np.flatnonzero(origin < target), np.flatnonzero(origin > target)
-    require(2 * len(rising) == 2 * len(falling) == len(origin), "its faces do not form a surface")
-    rising = rising.take(stable_order(keys.take(rising)))
-    falling = falling.take(stable_order(keys.take(falling)))
-    edges = keys.take(rising)
-    paired = np.array_equal(edges, keys.take(falling)) and (edges[1:] != edges[:-1]).all()
-    require(paired, "its faces do not form a surface")
-    twin = np.empty(len(origin), INDEX)
-    twin[rising], twin[falling] = falling, rising
+    target, own = of_next(origin), indices(len(origin))
+    first = first_equal_pair(origin, target, vertex_count)
+    seconds = np.flatnonzero(first != own).astype(INDEX)
+    twin = first.copy()
+    twin[first[seconds]] = seconds
+    paired = 2 * len(seconds) == len(own) and (twin != own).all()
+    require(paired and (origin != origin[twin]).all(), "its faces do not form a surface")
     return twin

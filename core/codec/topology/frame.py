@@ -8,11 +8,10 @@ import numpy as np
 from ...arrays import (
     INDEX,
     Array,
-    first_equal,
+    first_equal_pair,
     first_of_each,
     indices,
     number_groups,
-    pair_keys,
     starts_of,
 )
 from ...surface.components import least_connected
@@ -80,7 +79,7 @@ class Frame:
         is_edge = (vertex != heads) & ~in_wire
         first = sides.copy()
         first[is_edge] = sides[is_edge][
-            first_equal(pair_keys(vertex, heads, self.vertices.count)[is_edge])
+            first_equal_pair(vertex[is_edge], heads[is_edge], self.vertices.count)
         ]
         wires = np.flatnonzero(self.is_wire)
         _, along = self.listing(wires, self.turn)

@@ -50,7 +50,8 @@ def take_apart(mesh: Mesh, method: str) -> Parts:
     face_sizes = np.concatenate([mesh.face_sizes, wires.face_sizes])
     corner_verts = np.concatenate([mesh.corner_verts, wires.corner_verts])
 
-    gluing = glue(face_sizes, corner_verts, _places(mesh.positions))
+    edge = None if len(loose) or is_used[-1] else corner_edges
+    gluing = glue(face_sizes, corner_verts, _places(mesh.positions), edge)
     connectivity, polygons, side = _conquered(gluing, mesh.root_face, method)
     corner, starts = gluing.source_corner.take(side), starts_of(polygons.face_sizes)
     face = gluing.polygons.face.take(side.take(starts))

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ...arrays import Array
+from ...arrays import Array, first_equal_row, number_groups, stable_order, starts_of
 from ..entropy.tree import Tree, grow, questions_about
 from .linear import PRECISION, Weights, cross
 from .stencil import SLOTS, Stencil
@@ -92,6 +92,9 @@ def _grow(statistics: Array, features: list[Array], columns: int, share: float) 
     """The last statistic counts elements."""
     if len(statistics) < 4 * SLOTS:
         return Tree()
+    cell, firsts = number_groups(first_equal_row(np.stack(features, axis=1)))
+    statistics = np.add.reduceat(statistics[stable_order(cell)], starts_of(np.bincount(cell)))
+    features = [feature[firsts] for feature in features]
     questions = questions_about(features)
     answers = np.stack([features[feature] <= value for feature, value in questions], axis=1)
 
@@ -101,10 +104,10 @@ def _grow(statistics: Array, features: list[Array], columns: int, share: float) 
 
     def bits(sums: Array) -> Array:
         count = np.rint(sums[:, -1])
+        costs, sums, count = np.zeros(len(sums)), sums[filled := count > 0], count[count > 0]
         # A small class fits too well; the added error stands for that.
         error = (np.maximum(_solve(sums)[1], 0) + 0.02 * count + 1) / (count + 1)
-        leaf = _LEAF_BITS * share + 2 * SLOTS
-        costs: Array = columns / 2 * count * np.log2(error) + leaf * (count > 0)
+        costs[filled] = columns / 2 * count * np.log2(error) + _LEAF_BITS * share + 2 * SLOTS
         return costs
 
     return grow(features, questions, sums_of_yes, bits, _MAX_LEAVES)

@@ -39,8 +39,8 @@ class Stencil:
 
 def stencil_of(elements: Elements) -> Stencil:
     count, polygons = elements.count, elements.paths.polygons
-    face_size = np.append(np.repeat(np.minimum(polygons.face_sizes, 9), polygons.face_sizes), 3)
-    size = face_size.take(elements.gates)
+    sizes = np.minimum(polygons.face_sizes, 9).astype(np.uint8)
+    size = np.append(np.repeat(sizes, polygons.face_sizes), np.uint8(3))[elements.gates]
     if (size == 3).all():
         slots = elements.follow(elements.gates, _OF_TRIANGLE)
     else:
@@ -59,11 +59,11 @@ def stencil_of(elements: Elements) -> Stencil:
     features[SLOTS + 3 : SLOTS + 6] = valence.take(slots[:3]) * known[:3]
     features[SLOTS + 6] = features[SLOTS + 3] + features[SLOTS + 4]
 
-    stand_in = np.zeros(count, INDEX)
-    for slot, is_known in zip(slots[::-1], known[::-1], strict=True):
-        stand_in = np.where(is_known, slot, stand_in)
+    stand_in, lacking = slots[0].copy(), np.flatnonzero(~known[0])
+    stand_in[lacking] = np.maximum(slots[known[:, lacking].argmax(axis=0), lacking], 0)
+    np.copyto(slots, stand_in, where=~known)
     level[features[SLOTS] == 0] = 0
-    return Stencil(np.ascontiguousarray(np.where(known, slots, stand_in).T), level, features)
+    return Stencil(np.ascontiguousarray(slots.T), level, features)
 
 
 def _levels(parents: Array) -> Array:
