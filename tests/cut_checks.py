@@ -1,25 +1,8 @@
-"""What cutting a mesh leaves, counted in plain Python with nothing from the core."""
+"""What cutting a mesh leaves, counted with nothing from the core."""
 
-from collections import Counter, defaultdict
 from typing import NamedTuple
 
 import numpy as np
-from shapes import faces_of
-
-
-class Groups:
-    def __init__(self):
-        self.parent = {}
-
-    def find(self, item):
-        parent = self.parent
-        while parent.setdefault(item, item) != item:
-            parent[item] = parent[parent[item]]
-            item = parent[item]
-        return item
-
-    def join(self, one, other):
-        self.parent[self.find(one)] = self.find(other)
 
 
 class Island(NamedTuple):
@@ -37,40 +20,56 @@ class Island(NamedTuple):
         return (2 - self.euler - self.rims) / 2
 
 
-def sides_by_edge(mesh):
-    """For each pair of vertices, the sides on it, as (face, corner at each of the two)."""
-    sides, first = defaultdict(list), 0
-    for index, face in enumerate(faces_of(mesh)):
-        for here, a in enumerate(face):
-            there = (here + 1) % len(face)
-            b, corners = face[there], (first + here, first + there)
-            sides[min(a, b), max(a, b)].append((index, *(corners if a < b else corners[::-1])))
-        first += len(face)
-    return sides
+def groups(count, ones, others):
+    """For each item, the least one that a chain of pairs joins it to."""
+    label = np.arange(count)
+    while (label[ones] != label[others]).any():
+        a, b = label[ones], label[others]
+        np.minimum.at(label, np.maximum(a, b), np.minimum(a, b))
+        while (label[label] != label).any():
+            label = label[label]
+    return label
+
+
+def keys_of(mesh, pairs):
+    return np.sort(pairs).astype(np.int64) @ [len(mesh.positions), 1]
+
+
+def sides_of(mesh):
+    """For each side of a face: its two corners, that of the lower vertex first, and its key."""
+    ends = np.cumsum(mesh.face_sizes)
+    corners = np.arange(len(mesh.corner_verts))[:, None] + [0, 1]
+    corners[ends - 1, 1] = ends - mesh.face_sizes
+    corners = np.take_along_axis(corners, np.argsort(mesh.corner_verts[corners]), axis=1)
+    return corners, keys_of(mesh, mesh.corner_verts[corners])
+
+
+def face_counts(mesh):
+    """The numbers of faces that occur on an edge."""
+    return set(np.unique(sides_of(mesh)[1], return_counts=True)[1].tolist())
 
 
 def islands(mesh, seams=None):
     """The islands that faces form across edges that have two of them and are no seams."""
-    cut = set() if seams is None else set(map(tuple, np.sort(mesh.edges[seams]).tolist()))
-    faces, corners, rims = Groups(), Groups(), Groups()
-    joined, open_sides = [], []
-    for edge, sides in sides_by_edge(mesh).items():
-        if len(sides) == 2 and edge not in cut:
-            for groups, one, other in zip((faces, corners, corners), *sides, strict=True):
-                groups.join(one, other)
-            joined.append(sides[0])
-        else:
-            open_sides += sides
-    corner_faces = np.repeat(np.arange(len(mesh.face_sizes)), mesh.face_sizes).tolist()
-    euler = Counter(faces.find(face) for face in range(len(mesh.face_sizes)))
-    euler.update(faces.find(f) for c, f in enumerate(corner_faces) if corners.find(c) == c)
-    euler.subtract(faces.find(side[0]) for side in joined + open_sides)
-    for _, one, other in open_sides:
-        rims.join(corners.find(one), corners.find(other))
-    rim_roots = {rims.find(corners.find(side[1])) for side in open_sides}
-    rim_count = Counter(faces.find(corner_faces[corner]) for corner in rim_roots)
-    side_count = Counter(faces.find(side[0]) for side in open_sides)
-    return [Island(euler[key], rim_count[key], side_count[key]) for key in euler]
+    corners, keys = sides_of(mesh)
+    _, edge, crowd = np.unique(keys, return_inverse=True, return_counts=True)
+    is_joined = (crowd[edge] == 2) & (np.ptp(mesh.corner_verts[corners], axis=1) > 0)
+    if seams is not None:
+        is_joined &= ~np.isin(keys, keys_of(mesh, mesh.edges[seams]))
+    joined = corners[is_joined][np.argsort(keys[is_joined])]
+    one, other, rim = joined[0::2], joined[1::2], corners[~is_joined]
+    face = np.repeat(np.arange(len(mesh.face_sizes)), mesh.face_sizes)
+    island = groups(len(mesh.face_sizes), face[one[:, 0]], face[other[:, 0]])
+    vertex = groups(len(face), one.ravel(), other.ravel())
+    loop = groups(len(face), *vertex[rim].T)
+
+    def count(corners):
+        return np.bincount(island[face[corners]], minlength=len(island))
+
+    faces = np.bincount(island, minlength=len(island))
+    euler = count(np.unique(vertex)) - count(one[:, 0]) - count(rim[:, 0]) + faces
+    rows = np.stack([euler, count(np.unique(loop[vertex[rim]])), count(rim[:, 0])], axis=1)
+    return [Island(*row) for row in rows[faces > 0].tolist()]
 
 
 def length_of(mesh, edges):

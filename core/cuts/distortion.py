@@ -8,6 +8,9 @@ from .network import Network, sums_from_roots
 from .paths import shortest_paths
 from .shape import Shape
 
+# A contour of distance along edges zigzags round a limb, on quads at 45 degrees, and so counts up
+# to twice the true girth. Assuming the worst errs towards more shrinkage.
+_ZIGZAG = 2.0
 _LINKS_BETWEEN_YIELDS = 100_000
 # Relaxation with momentum: these many sweeps spread curvature over some five rings of faces.
 _SWEEPS, _DAMPING, _MOMENTUM = 12, 0.8, 0.6
@@ -36,7 +39,7 @@ def shrinkage(network: Network, shape: Shape, rim: Array) -> Steps[Array]:
     depth, curvature, girth = depth[order], shape.curvature[order], girth[order]
     sweep = _follow_contours(deep[deep < inner], shallow[deep < inner], inner, curvature, girth)
     outer = yield from stage(sweep, 0.5, 0.95)
-    slope = np.divide(curvature, girth, out=np.zeros(len(girth)), where=girth > 0)
+    slope = np.divide(curvature, girth / _ZIGZAG, out=np.zeros(len(girth)), where=girth > 0)
     estimate: Array = sums_from_roots(outer, slope * (depth - depth[outer]))[rank]
     return estimate
 

@@ -5,14 +5,21 @@ from math import isnan
 
 import numpy as np
 
-from ..arrays import INDEX, Array, indices, number_groups
+from ..arrays import INDEX, Array, indices
 from ..mesh import Mesh
 from ..steps import Steps, finish, stage
 from ..surface.closure import REAL
-from ..surface.components import least_in_cycle
 from ..surface.halfedges import previous_side
 from ..surface.surface import Surface, surface_of
-from .network import Network, as_costs, checked_positions, edge_lengths, edges_along, interleave
+from .network import (
+    Network,
+    as_costs,
+    checked_positions,
+    edge_lengths,
+    edges_along,
+    faces_between,
+    interleave,
+)
 from .shortest_loops import shortest_loops
 
 
@@ -50,7 +57,7 @@ def handle_steps(surface: Surface, positions: Array | None = None) -> Steps[list
     yield 0.03
     tail, around = _arcs_along(surface, sides)
     yield 0.04
-    face = number_groups(least_in_cycle(around[indices(len(around)) ^ 1]))[0]
+    face = faces_between(around)
     cost = as_costs(np.append(lengths, np.nan)[edge])
     network = Network(surface.gluing.polygons.vertex_count, tail, face, cost)
     yield 0.05

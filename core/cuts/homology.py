@@ -1,14 +1,17 @@
 """Which loops are independent: homology modulo 2, with a class as the bits of an integer."""
 
 from collections import Counter, defaultdict
+from functools import reduce
+from operator import xor
 
 import numpy as np
 
+from ..steps import Steps
 from .cut_graph import CutGraph
 from .network import Network
 
 
-def link_classes(network: Network, cut: CutGraph) -> dict[int, int]:
+def link_classes(network: Network, cut: CutGraph) -> Steps[dict[int, int]]:
     """By link, where not zero: bits whose exclusive or along a loop is the loop's class.
 
     `cut` has one site on each piece. Each of its crossings gets a bit, counted afresh on each
@@ -26,9 +29,11 @@ def link_classes(network: Network, cut: CutGraph) -> dict[int, int]:
         for arc in (2 * link, 2 * link + 1):
             known[face[arc]] ^= classes[link]
 
+    yield 0.2
     unknown: defaultdict[int, list[int]] = defaultdict(list)
     for arc in network.arcs_of(np.setdiff1d(cut.walls, cut.crossings)).tolist():
         unknown[face[arc]].append(arc)
+    yield 0.5
     for leaf in list(unknown):
         while len(unknown[leaf]) == 1:
             arc = unknown[leaf].pop()
@@ -66,3 +71,41 @@ class Span:
         while row := self._by_top_bit.get(bits.bit_length()):
             bits ^= row
         return bits
+
+
+def untangled(network: Network, classes: dict[int, int], loops: list[list[int]]) -> list[list[int]]:
+    """As many independent loops as these, none of which meets itself.
+
+    On a very coarse mesh a loop can touch an earlier one from both sides at the same node. It
+    then gives way to one of the simple loops that it is made of.
+    """
+    parts = [_simple_parts(network, loop) for loop in loops]
+    whole = [own[0] for own in parts if len(own) == 1]
+    spare = [part for own in parts if len(own) > 1 for part in own]
+    if not spare:
+        return whole
+    spare.sort(key=lambda part: network.cost[np.array(part) >> 1].sum())
+    spans: defaultdict[int, Span] = defaultdict(Span)
+    kept = []
+    for loop in whole + spare:
+        piece = network.piece[network.tail[loop[0]]]
+        bits = reduce(xor, (classes.get(arc >> 1, 0) for arc in loop))
+        if len(spans[piece]) < network.genus[piece] and bits not in spans[piece]:
+            spans[piece].add(bits)
+            kept.append(loop)
+    return kept
+
+
+def _simple_parts(network: Network, loop: list[int]) -> list[list[int]]:
+    """Pinch off a part whenever the walk comes back to a node."""
+    tail, head = network.tail.data, network.head.data
+    parts = []
+    leaving: dict[int, int] = {}
+    for arc in loop:
+        leaving[tail[arc]] = arc
+        if head[arc] in leaving:
+            part = []
+            while head[arc] in leaving:
+                part.append(leaving.popitem()[1])
+            parts.append(part[::-1])
+    return parts

@@ -10,10 +10,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import Array, number_groups, stable_order, starts_of
+from ..arrays import Array, indices, number_groups, stable_order, starts_of
 from ..errors import TopologyError
 from ..mesh import Mesh
-from ..surface.components import least_connected
+from ..surface.components import least_connected, least_in_cycle
 from ..surface.surface import Surface
 
 # An edge of no length costs this share of a typical one, so that no detour is free.
@@ -48,7 +48,7 @@ class Bends(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Network:
-    """`tail` and `face`, the one on the left, are by arc; `cost` is by link, and above zero."""
+    """`tail` and `face`, the one on one side, are by arc; `cost` is by link, and above zero."""
 
     node_count: int
     tail: Array
@@ -110,6 +110,11 @@ class Network:
 
 def interleave(even: Array, odd: Array) -> Array:
     return np.stack([even, odd], axis=1).ravel()
+
+
+def faces_between(around: Array) -> Array:
+    """By arc: a face beside it, given for each arc the next one round the node that it leaves."""
+    return number_groups(least_in_cycle(around[indices(len(around)) ^ 1]))[0]
 
 
 def edges_along(surface: Surface, sides: Array) -> Array:

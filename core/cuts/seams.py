@@ -11,9 +11,9 @@ from ..wood.on_mesh import wood_steps
 from .islands import Islands, islands_of, unglued_edges
 from .loops import loops_of
 from .network import as_costs, checked_positions, edge_lengths, least_of_each
+from .relief import relief_cuts
 from .shape import shape_of
 from .shortening import shortened_cut
-from .relief import relief_cuts
 from .slits import slits
 
 # An edge costs its length, times this much where it is to be avoided or preferred.
@@ -76,12 +76,12 @@ def seam_steps(
     slits = yield from stage(_open_spheres(islands, cut, lengths), 0.6, 0.7)
 
     # Relief is for discs, and keeps out of what is to be avoided.
-    is_open_to = (np.bincount(network.piece, is_hole & ~is_anchor) == 0)[network.piece]
+    may_end = (np.bincount(network.piece, is_hole & ~is_anchor) == 0)[network.piece]
     corner_vertex = surface.gluing.source_vertex[surface.gluing.polygons.vertex]
-    is_open_to[islands.node[avoid[corner_vertex] > 0.5]] = False
+    may_end[islands.node[avoid[corner_vertex] > 0.5]] = False
     shape = yield from stage(shape_of(surface, islands, positions, lengths), 0.7, 0.75)
     relief = relief_cuts(
-        network, shape, np.concatenate([cut, slits]), np.flatnonzero(is_hole), is_open_to
+        network, shape, np.concatenate([cut, slits]), np.flatnonzero(is_hole), may_end
     )
     seams[islands.edge[(yield from stage(relief, 0.75, 1))]] = True
     return seams
@@ -156,4 +156,8 @@ def _open_spheres(islands: Islands, cut: Array, lengths: Array) -> Steps[Array]:
     dearness = np.bincount(network.tail, (network.cost / lengths).repeat(2), len(piece))
     dearness = np.where(islands.rim_size, 0, dearness / np.maximum(network.exits.count, 1))
     starts = nodes[least_of_each(piece[nodes], dearness[nodes])]
-    return (yield from slits(network, starts, np.bincount(piece, islands.rim_size) > 0, lengths))
+    # Where all of a piece is to be avoided, its slit should still be a long one.
+    worth = np.ones(network.piece_count)
+    worth[piece[starts]] = np.maximum(dearness[starts], 1)
+    gains = lengths * worth[piece[network.tail[::2]]]
+    return (yield from slits(network, starts, np.bincount(piece, islands.rim_size) > 0, gains))

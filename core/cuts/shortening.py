@@ -1,12 +1,13 @@
 """Shorten a cut-graph: choose better sites, cut again through them, and repeat.
 
-Two moves take turns. Sliding moves each branch point to where its branches meet most cheaply.
-Grafting adds a site along each branch, which lets other branches end there instead.
+Three moves take turns. Rerouting holds half of the branches, and lets the others end anywhere on
+them. Grafting frees all branches, with one more site on each. Sliding moves each branch point to
+where its branches meet most cheaply.
 """
 
 import numpy as np
 
-from ..arrays import Array, scramble
+from ..arrays import Array, places_in, run_heads, run_sizes, scramble
 from ..steps import Steps, stage
 from ..surface.components import least_connected
 from .cut_graph import CutGraph, cut_through
@@ -14,25 +15,35 @@ from .network import Network, least_of_each
 from .paths import shortest_paths
 
 # Rounds times nodes stay near this, within the range below. Later rounds gain little.
-_WORK = 600_000
-_FEWEST_ROUNDS, _MOST_ROUNDS = 4, 16
+_WORK = 170_000
+_FEWEST_ROUNDS, _MOST_ROUNDS = 2, 6
 
 
 def shortened_cut(network: Network, sites: Array, anchors: Array) -> Steps[Array]:
     """The links of a short cut-graph that reaches `anchors`, on each piece that has a site."""
     size = np.count_nonzero(np.isin(network.piece, network.piece[sites]))
     rounds = int(np.clip(_WORK // size, _FEWEST_ROUNDS, _MOST_ROUNDS))
-    cut = yield from stage(cut_through(network, sites, anchors), 0, 1 / (rounds + 1))
-    best = cut.links
-    for done in range(1, rounds + 1):
-        start, middle, end = ((done + part) / (rounds + 1) for part in (0, 0.5, 1))
-        if (rounds - done) % 2 or done == 1:
-            sites = _grafted_sites(network, cut, anchors, seed=done)
-        else:
-            sites = yield from stage(_slid_sites(network, cut, anchors, seed=done), start, middle)
-        cut = yield from stage(cut_through(network, sites, anchors), middle, end)
-        best = _cheaper_on_each_piece(network, best, cut.links)
+    marks = np.linspace(0.08, 1, rounds + 1).tolist()
+    links = best = (yield from stage(cut_through(network, sites, anchors), 0, marks[0])).links
+    for turn in range(rounds):
+        cuts = yield from stage(_round(network, links, anchors, turn), *marks[turn : turn + 2])
+        for links in cuts:
+            best = _cheaper_on_each_piece(network, best, links)
     return best
+
+
+def _round(network: Network, links: Array, anchors: Array, turn: int) -> Steps[list[Array]]:
+    """The cut after each move. A move can make it dearer, which helps the next to escape."""
+    held = _half_of_branches(network, links, anchors, cheaper=turn % 2 == 0)
+    cost = network.cost.copy()
+    cost[held] = 0
+    sites = np.concatenate([anchors, network.tail[network.arcs_of(held)]])
+    rerouted = yield from stage(cut_through(network, sites, anchors, cost), 0, 0.2)
+    sites = _grafted_sites(network, rerouted.links, anchors, turn)
+    grafted = yield from stage(cut_through(network, sites, anchors), 0.2, 0.4)
+    sites = yield from stage(_slid_sites(network, grafted, anchors, turn), 0.4, 0.8)
+    slid = yield from stage(cut_through(network, sites, anchors), 0.8, 1)
+    return [rerouted.links, grafted.links, slid.links]
 
 
 def _cheaper_on_each_piece(network: Network, old: Array, new: Array) -> Array:
@@ -53,17 +64,35 @@ def _cost_with_bends(network: Network, links: Array) -> Array:
     return cost + np.bincount(network.piece[bent], network.bends.cost[bent], len(cost))
 
 
-def _grafted_sites(network: Network, cut: CutGraph, anchors: Array, seed: int) -> Array:
-    """The ends of the branches, and one node drawn from each branch."""
-    is_end = network.degrees(cut.links) > 2
+def _branches(network: Network, links: Array, anchors: Array) -> tuple[Array, Array]:
+    """For each of these links the first one in its branch; and the nodes where branches end."""
+    is_end = network.degrees(links) > 2
     is_end[anchors] = True
-    tails = network.tail[network.arcs_of(cut.links)]
+    tails = network.tail[network.arcs_of(links)]
     inner = np.flatnonzero(~is_end[tails])
     # Sorted by node, the two links that meet at each inner node lie side by side.
     joined = inner[np.argsort(tails[inner], kind="stable")] >> 1
-    branch = least_connected(len(cut.links), joined[0::2], joined[1::2])
-    drawn = cut.links[least_of_each(branch, _lots(cut.links, seed))]
-    return np.concatenate([np.flatnonzero(is_end), network.tail[2 * drawn]])
+    return least_connected(len(links), joined[0::2], joined[1::2]), np.flatnonzero(is_end)
+
+
+def _half_of_branches(network: Network, links: Array, anchors: Array, cheaper: bool) -> Array:
+    """The links of the cheaper or the dearer half of the branches on each piece."""
+    branch, _ = _branches(network, links, anchors)
+    cost = np.bincount(branch, network.cost[links])
+    branches = np.unique(branch)
+    piece = network.piece_of_links(links[branches])
+    order = np.lexsort((cost[branches] if cheaper else -cost[branches], piece))
+    counts = run_sizes(run_heads(piece[order]))
+    chosen = branches[order][places_in(counts) < np.repeat(counts // 2, counts)]
+    half: Array = links[np.isin(branch, chosen)]
+    return half
+
+
+def _grafted_sites(network: Network, links: Array, anchors: Array, seed: int) -> Array:
+    """The ends of the branches, and one node drawn from each branch."""
+    branch, ends = _branches(network, links, anchors)
+    drawn = links[least_of_each(branch, _lots(links, seed))]
+    return np.concatenate([ends, network.tail[2 * drawn]])
 
 
 def _slid_sites(network: Network, cut: CutGraph, anchors: Array, seed: int) -> Steps[Array]:

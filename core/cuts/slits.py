@@ -12,7 +12,7 @@ def slits(network: Network, starts: Array, stays: Array, lengths: Array) -> Step
     """The links of one slit on each piece that has a node in `starts`.
 
     The slit begins at that node where `stays`, by piece, is set; elsewhere it begins far from it.
-    `lengths`, by link, is what the slit gains: it is long in space, and cheap for its length.
+    `lengths` is by link: the slit is long, and costs little above its length.
     """
     forest = yield from stage(shortest_paths(network, starts), 0, 0.4)
     tips = _best_tips(network, forest, lengths)

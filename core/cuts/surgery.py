@@ -1,17 +1,16 @@
 """Closed surfaces that are cut along one loop after another, and searched for the next."""
 
 from array import array
-from collections.abc import Generator
 from heapq import heappop, heappush
 from math import inf
 from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import INDEX, Array, indices, number_groups
-from ..surface.components import least_in_cycle
+from ..arrays import INDEX, Array, indices
+from ..steps import Steps
 from .homology import Span
-from .network import Network
+from .network import Network, faces_between
 
 # A link that touches an earlier loop costs this many times more, so loops keep apart if they can.
 _TOUCHING = 4.0
@@ -67,12 +66,12 @@ class Surgery:
     def network(self) -> Network:
         """The surfaces as they are now, with a cap on either side of each cut."""
         back = indices(len(self.head)) ^ 1
-        face = number_groups(least_in_cycle(np.array(self.around, INDEX)[back]))[0]
+        face = faces_between(np.array(self.around, INDEX))
         tail = np.array(self.head, INDEX)[back]
         return Network(len(self.exit), tail, face, np.array(self.cost)[::2])
 
-    def search(self, centre: int, limit: float, span: Span) -> Generator[None, None, Ball]:
-        """Grow a ball until it closes a loop that is not in `span`, or proves none below `limit`."""
+    def search(self, centre: int, limit: float, span: Span) -> Steps[Ball]:
+        """Grow a ball until it closes a loop outside `span`, or rules out one below `limit`."""
         head, cost, bits, around, exit_of = self.head, self.cost, self.bits, self.around, self.exit
         distance, arrival, path_bits = self._distance, self._arrival, self._path_bits
         girth, closing, closing_bits = limit, -1, 0
@@ -103,7 +102,7 @@ class Surgery:
                 if (arc := around[arc]) == first:
                     break
             if not len(nodes) % _NODES_BETWEEN_YIELDS:
-                yield
+                yield len(nodes) / len(distance)
         loop = self._loop_closed_by(closing, closing_bits) if closing >= 0 else None
         ball = Ball(girth, loop, nodes, [distance[node] for node in nodes])
         for node in nodes:
