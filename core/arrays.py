@@ -99,6 +99,22 @@ def first_equal_pair(a: Array, b: Array, count: int) -> Array:
     return _first_equal_in_buckets([low, high], buckets, 16 * count)
 
 
+def first_equal_run(columns: list[Array], sizes: Array) -> Array:
+    """For each run of rows, an earlier or the same run with the same integers; rarely not the first."""
+    starts, own = starts_of(sizes), indices(len(sizes))
+    digest = scramble(places_in(sizes))
+    for column in columns:
+        digest = (digest + column.astype(np.uint64)) * np.uint64(0xD1342543DE82EF95)
+        digest ^= digest >> np.uint64(32)
+    first = first_equal((np.add.reduceat(digest, starts) >> np.uint64(24)).astype(np.int64))
+    # Equal digests are only a hint.
+    first = np.where(sizes[first] == sizes, first, own)
+    theirs, differs = ranges(starts[first], sizes), np.zeros(len(digest), bool)
+    for column in columns:
+        differs |= column != column[theirs]
+    return np.where(np.logical_or.reduceat(differs, starts), own, first)
+
+
 def _first_equal_in_buckets(columns: list[Array], buckets: Array, count: int) -> Array:
     """Equal rows share a bucket. Only those unlike the first in theirs need a sort."""
     first = first_of_each(buckets, count)[buckets]

@@ -7,7 +7,7 @@ from ..mesh import SHAPE_KEY_KIND, UV_KIND
 from .contents import AttributeEntry
 from .entropy.stream import Reader, Writer
 from .topology.frame import Frame
-from .values.elements import Elements
+from .topology.likenesses import Distinct, read_likenesses, write_likenesses
 from .values.floats import (
     Snapped,
     read_corrections,
@@ -19,6 +19,7 @@ from .values.floats import (
 from .values.grids import Grid, Lattice, lattice_for
 from .values.rows import read_rows, write_rows
 from .values.runs import breaks_in, islands_of, read_breaks, write_breaks
+from .values.setting import Setting
 
 
 def is_uv_map(entry: AttributeEntry) -> bool:
@@ -32,14 +33,15 @@ def is_shape_key(entry: AttributeEntry) -> bool:
 def write_positions(writer: Writer, positions: Snapped, frame: Frame) -> None:
     sites, site = frame.sites
     if sites.count:
-        _write_floats(writer, positions.take(first_of_each(site, sites.count)), sites)
+        first = first_of_each(site, sites.count)
+        _write_floats(writer, positions.take(first), Setting(sites, frame.pieces))
 
 
 def read_positions(reader: Reader, frame: Frame) -> Snapped:
     sites, site = frame.sites
     if not sites.count:
         return snap(np.zeros((0, 3), np.float32), Lattice(2, 0))
-    return _read_floats(reader, 3, sites).take(site)
+    return _read_floats(reader, 3, Setting(sites, frame.pieces)).take(site)
 
 
 def write_attribute(
@@ -51,75 +53,77 @@ def write_attribute(
     grid: Grid | None,
 ) -> None:
     """`rows` is (the frame's elements, columns), and not empty. Floats are exact without a grid."""
+    is_float = entry.dtype == "float32"
+    if entry.domain == "CORNER":
+        stored = (snap(rows, grid).values if grid else rows).view(np.int32) if is_float else rows
+        distinct = write_likenesses(writer, stored, frame.fans, frame.pieces)
+        breaks = breaks_in(stored.take(distinct.corners, axis=0), distinct.fans)
+        write_breaks(writer, breaks, distinct.fans)
+        setting = _runs(entry, distinct, breaks, frame, positions)
+        rows = rows.take(distinct.corners[setting.elements.gates], axis=0)
+    else:
+        setting = _setting(frame, entry.domain)
     if is_shape_key(entry):
         key = snap(rows, positions.scale)
-        write_rows(writer, key.cells - positions.cells, frame.vertices, smooth=True)
+        write_rows(writer, key.cells - positions.cells, setting, smooth=True)
         write_corrections(writer, key, key.corrections - _kept(key.cells, positions))
-        return
-    is_float = entry.dtype == "float32"
-    elements = _elements(frame, entry.domain)
-    if entry.domain == "CORNER":
-        stored = snap(rows, grid).values if grid else rows
-        breaks = breaks_in(stored.view(np.int32) if is_float else stored, frame.fans)
-        write_breaks(writer, breaks, frame.fans)
-        elements = islands_of(breaks, frame.fans)
-        rows = rows.take(elements.gates, axis=0)
-    if is_float:
-        snapped = snap(rows, grid or lattice_for(rows))
-        _write_floats(writer, snapped, elements, _guide(entry, elements, frame, positions))
+    elif is_float:
+        _write_floats(writer, snap(rows, grid or lattice_for(rows)), setting)
     else:
-        write_rows(writer, rows, elements, _may_be_smooth(entry))
+        # Colours and packed normals may be smooth; flags and indices are not.
+        smooth = setting.elements.are_at_vertices and entry.columns > 1 and entry.dtype != "bool"
+        write_rows(writer, rows, setting, smooth)
 
 
 def read_attribute(
     reader: Reader, entry: AttributeEntry, frame: Frame, positions: Snapped
 ) -> Array:
+    if entry.domain != "CORNER":
+        return _read_values(reader, entry, _setting(frame, entry.domain), positions)
+    distinct = read_likenesses(reader, frame.fans, frame.pieces)
+    setting = _runs(entry, distinct, read_breaks(reader, distinct.fans), frame, positions)
+    rows = _read_values(reader, entry, setting, positions)
+    return rows.take(setting.elements.of_corner[distinct.source], axis=0)
+
+
+def _read_values(
+    reader: Reader, entry: AttributeEntry, setting: Setting, positions: Snapped
+) -> Array:
     if is_shape_key(entry):
-        cells = positions.cells + read_rows(reader, 3, frame.vertices)
+        cells = positions.cells + read_rows(reader, 3, setting)
         changes = read_corrections(reader, positions.scale, cells) + _kept(cells, positions)
         return Snapped(positions.scale, cells, changes).values
-    elements = _elements(frame, entry.domain)
-    if entry.domain == "CORNER":
-        elements = islands_of(read_breaks(reader, frame.fans), frame.fans)
     if entry.dtype == "float32":
-        guide = _guide(entry, elements, frame, positions)
-        rows = _read_floats(reader, entry.columns, elements, guide).values
-    else:
-        rows = read_rows(reader, entry.columns, elements).astype(entry.dtype)
-    return rows.take(elements.of_corner, axis=0) if entry.domain == "CORNER" else rows
+        return _read_floats(reader, entry.columns, setting).values
+    return read_rows(reader, entry.columns, setting).astype(entry.dtype)
 
 
-def _write_floats(
-    writer: Writer, snapped: Snapped, elements: Elements, guide: Array | None = None
-) -> None:
+def _write_floats(writer: Writer, snapped: Snapped, setting: Setting) -> None:
     write_scale(writer, snapped.scale)
-    write_rows(writer, snapped.cells, elements, elements.are_at_vertices, guide)
+    write_rows(writer, snapped.cells, setting, setting.elements.are_at_vertices)
     write_corrections(writer, snapped, snapped.corrections)
 
 
-def _read_floats(
-    reader: Reader, width: int, elements: Elements, guide: Array | None = None
-) -> Snapped:
+def _read_floats(reader: Reader, width: int, setting: Setting) -> Snapped:
     scale = read_scale(reader, width)
-    cells = read_rows(reader, width, elements, guide)
+    cells = read_rows(reader, width, setting)
     return Snapped(scale, cells, read_corrections(reader, scale, cells))
 
 
-def _elements(frame: Frame, domain: str) -> Elements:
-    if domain == "EDGE":
-        return frame.edges
-    return {"POINT": frame.vertices, "FACE": frame.faces, "CORNER": frame.fans}[domain]
+def _setting(frame: Frame, domain: str) -> Setting:
+    if domain == "POINT":
+        return Setting(frame.vertices, frame.pieces)
+    return Setting(frame.edges if domain == "EDGE" else frame.faces)
 
 
-def _may_be_smooth(entry: AttributeEntry) -> bool:
-    """Colours and packed normals may be; flags and indices are not."""
-    return entry.domain in ("POINT", "CORNER") and entry.columns > 1 and entry.dtype != "bool"
-
-
-def _guide(entry: AttributeEntry, runs: Elements, frame: Frame, positions: Snapped) -> Array | None:
+def _runs(
+    entry: AttributeEntry, distinct: Distinct, breaks: Array, frame: Frame, positions: Snapped
+) -> Setting:
+    runs = islands_of(breaks, distinct.fans)
     if not is_uv_map(entry):
-        return None
-    return positions.cells.take(frame.vertices.of_corner.take(runs.gates), axis=0)
+        return Setting(runs, distinct.pieces)
+    vertices = frame.vertices.of_corner[distinct.corners[runs.gates]]
+    return Setting(runs, distinct.pieces, positions.cells.take(vertices, axis=0))
 
 
 def _kept(cells: Array, positions: Snapped) -> Array:

@@ -6,9 +6,8 @@ from typing import TypeVar
 
 import numpy as np
 
-from ..arrays import INDEX, indices, inverse
+from ..arrays import INDEX, inverse
 from ..mesh import DOMAINS, Attribute, Mesh
-from ..surface.gluing import Polygons
 from .attributes import read_attribute, read_positions, write_attribute, write_positions
 from .connectivity.layout import Layout
 from .connectivity.methods import bound_bits, read_connectivity
@@ -17,14 +16,14 @@ from .contents import MeshEntry
 from .damage import require
 from .entropy.stream import Reader, Writer
 from .precision import Precision
-from .topology.faces import open_up
+from .topology.faces import Opened, open_up
 from .topology.frame import Frame, fans_of
 from .topology.mending import read_mending, write_mending
 from .topology.numbering import Numbering, plain_numbering, read_order, write_order
 from .topology.taking_apart import take_apart
 from .values.floats import snap
 from .values.grids import lattice_for
-from .values.rows import read_rows, write_rows
+from .values.predicted import read_marks, write_marks
 
 T = TypeVar("T")
 
@@ -48,7 +47,7 @@ def write_mesh(
 
     def write_topology(writer: Writer) -> None:
         write_mending(writer, frame)
-        write_rows(writer, sources["EDGE"][:, None] < 0, frame.edges)
+        write_marks(writer, sources["EDGE"] < 0, frame.edges)
         is_root = sources["FACE"] == mesh.root_face
         writer.number(int(is_root.argmax()) if is_root.any() else 0)
 
@@ -85,7 +84,7 @@ def sections_of(entry: MeshEntry, queue: deque[Section]) -> list[Section]:
 def read_layout(entry: MeshEntry, section: Section) -> Layout:
     # A loose edge takes at most three corners, and a corner at most two triangles.
     _, edges, _, corners = entry.counts
-    return read_connectivity(section.method, section.payload, 2 * (corners + 3 * edges))[0]
+    return read_connectivity(section.method, section.payload, 2 * (corners + 3 * edges))
 
 
 def read_mesh(entry: MeshEntry, sections: list[Section]) -> Mesh:
@@ -96,10 +95,9 @@ def read_mesh(entry: MeshEntry, sections: list[Section]) -> Mesh:
         reader.check_spent()
         return result
 
-    polygons = Polygons(indices(0), indices(0), indices(0), 0)
-    if queue[0].kind == Kind.CONNECTIVITY:
-        polygons = open_up(read_layout(entry, queue.popleft())).polygons
-    frame, numbering, root = read(_read_topology, polygons, entry)
+    has_faces = queue[0].kind == Kind.CONNECTIVITY
+    opened = open_up(read_layout(entry, queue.popleft()) if has_faces else None)
+    frame, numbering, root = read(_read_topology, opened, entry)
     if queue[0].kind == Kind.ORDER:
         numbering = read(read_order, numbering, frame)
     corners, sides = frame.listing(numbering.faces, numbering.turn)
@@ -124,7 +122,7 @@ def read_mesh(entry: MeshEntry, sections: list[Section]) -> Mesh:
     edges[numbering.swapped] = edges[numbering.swapped, ::-1]
     mesh = Mesh(
         positions.values.take(numbering.vertices, axis=0),
-        polygons.face_sizes.take(numbering.faces),
+        frame.polygons.face_sizes.take(numbering.faces),
         index.take(frame.vertices.of_corner.take(corners)),
         edges,
         attributes,
@@ -139,8 +137,8 @@ def read_mesh(entry: MeshEntry, sections: list[Section]) -> Mesh:
 
 
 def _read_topology(
-    reader: Reader, polygons: Polygons, entry: MeshEntry
+    reader: Reader, opened: Opened, entry: MeshEntry
 ) -> tuple[Frame, Numbering, int]:
-    frame = read_mending(reader, fans_of(polygons), entry.counts[0])
-    edges = np.flatnonzero(read_rows(reader, 1, frame.edges)[:, 0] == 0).astype(INDEX)
+    frame = read_mending(reader, fans_of(opened.polygons), opened.pieces, entry.counts[0])
+    edges = np.flatnonzero(read_marks(reader, frame.edges) == 0).astype(INDEX)
     return frame, plain_numbering(frame, edges), reader.number(frame.faces.count)

@@ -7,13 +7,12 @@ import numpy as np
 from ..arrays import (
     INDEX,
     Array,
-    first_equal,
+    first_equal_run,
     indices,
     inverse,
     number_groups,
     owners_of,
     ranges,
-    scramble,
     stable_order,
     starts_of,
 )
@@ -50,14 +49,8 @@ def find_models(closure: Closure, roots: Array) -> Models:
     local = (3 * (inverse(triangles) - starts[piece])[:, None] + indices(3)).ravel()
     build = 8 * local[half_edges.twin].astype(np.int64) + closure.role[half_edges.origin]
     build[roots] += 4
-    digests = scramble(build << 28 ^ local).reshape(-1, 3).take(triangles, axis=0).ravel()
-    first = first_equal((np.add.reduceat(digests, 3 * starts) >> np.uint64(24)).astype(np.int64))
-    # Equal digests are only a hint.
-    first = np.where(sizes[first] == sizes, first, indices(len(sizes)))
-    build = build.reshape(-1, 3).take(triangles, axis=0)
-    differs = (build != build.take(ranges(starts[first], sizes), axis=0)).ravel()
-    unlike = np.logical_or.reduceat(differs, 3 * starts)
-    model, pieces = number_groups(np.where(unlike, indices(len(sizes)), first))
+    in_order = build.reshape(-1, 3).take(triangles, axis=0).ravel()
+    model, pieces = number_groups(first_equal_run([in_order], 3 * sizes))
     return Models(model, pieces, triangles, sizes)
 
 

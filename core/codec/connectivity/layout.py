@@ -15,25 +15,27 @@ class Layout:
 
     role         by vertex
     piece_sizes  by piece: its number of triangles
+    model        by piece: a number that pieces built alike have in common
     """
 
     half_edges: HalfEdges
     role: Array
     piece_sizes: Array
+    model: Array
 
 
-def laid_out(half_edges: HalfEdges, role: Array, order: Array, piece_sizes: Array) -> Layout:
+def laid_out(half_edges: HalfEdges, order: Array) -> HalfEdges:
     """The triangulation with its half-edges in the given order, which may leave pieces out."""
     place = inverse(order, len(half_edges.twin))
     origin, twin = half_edges.origin.take(order), place.take(half_edges.twin.take(order))
-    return Layout(HalfEdges(origin, twin, half_edges.vertex_count), role, piece_sizes)
+    return HalfEdges(origin, twin, half_edges.vertex_count)
 
 
-def repeated(models: Layout, model: Array) -> Layout:
+def repeated(half_edges: HalfEdges, role: Array, piece_sizes: Array, model: Array) -> Layout:
     """A copy of the given model for each piece. Each model's vertices must be consecutive."""
-    if len(model) == len(models.piece_sizes):
-        return models
-    half_edges, sizes = models.half_edges, 3 * models.piece_sizes
+    if len(model) == len(piece_sizes):
+        return Layout(half_edges, role, piece_sizes, model)
+    sizes = 3 * piece_sizes
     starts = starts_of(sizes)
     first_vertices = np.minimum.reduceat(half_edges.origin, starts)
     vertex_counts = np.diff(first_vertices, append=half_edges.vertex_count)[model]
@@ -41,8 +43,10 @@ def repeated(models: Layout, model: Array) -> Layout:
     source = ranges(starts, sizes)
     origin = half_edges.origin[source] + np.repeat(starts_of(vertex_counts) - first_vertices, sizes)
     twin = half_edges.twin[source] + np.repeat(starts_of(sizes) - starts, sizes)
-    role = models.role[ranges(first_vertices, vertex_counts)]
-    return Layout(HalfEdges(origin.astype(INDEX), twin.astype(INDEX), len(role)), role, sizes // 3)
+    role = role[ranges(first_vertices, vertex_counts)]
+    return Layout(
+        HalfEdges(origin.astype(INDEX), twin.astype(INDEX), len(role)), role, sizes // 3, model
+    )
 
 
 def twins_of(origin: Array, vertex_count: int) -> Array:

@@ -28,13 +28,12 @@ CHOICES = ("auto", *METHOD_NAMES)
 
 @dataclass(frozen=True, eq=False)
 class Connectivity:
-    """`order` lists the closure's half-edges as the layout numbers them; `model` is by piece."""
+    """`order` lists the closure's half-edges as the layout numbers them."""
 
     method: int
     payload: bytes
     layout: Layout
     order: Array
-    model: Array
 
 
 def check_method(method: str) -> None:
@@ -60,12 +59,12 @@ def write_connectivity(closure: Closure, roots: Array, method: str) -> Connectiv
         payloads[PAPER] = _write_paper(half_edges, role, conquest, models.model)
     chosen = min(payloads, key=lambda candidate: len(payloads[candidate]))
     order = repeat_conquest(conquest, models).half_edge_order
-    layout = laid_out(half_edges, role, order, models.sizes)
-    return Connectivity(chosen, payloads[chosen], layout, order, models.model)
+    layout = Layout(laid_out(half_edges, order), role, models.sizes, models.model)
+    return Connectivity(chosen, payloads[chosen], layout, order)
 
 
-def read_connectivity(method: int, payload: bytes, limit: int) -> tuple[Layout, Array]:
-    """The layout and each piece's model. `limit` holds for its vertices and for its triangles."""
+def read_connectivity(method: int, payload: bytes, limit: int) -> Layout:
+    """`limit` holds for its vertices and for its triangles."""
     words = b""
     if method == PAPER:
         size, start = read_varint(payload, 0)
@@ -75,14 +74,14 @@ def read_connectivity(method: int, payload: bytes, limit: int) -> tuple[Layout, 
     back = read_bounded(reader, pieces, indices(pieces))
     model, firsts = number_groups(roots_of((indices(pieces) - back).astype(INDEX)))
     if method == PAPER:
-        models = _read_paper(reader, words, limit)
+        half_edges, role, sizes = _read_paper(reader, words, limit)
     else:
         origin, role, sizes = read_valences(reader, limit)
-        models = Layout(HalfEdges(origin, twins_of(origin, len(role)), len(role)), role, sizes)
+        half_edges = HalfEdges(origin, twins_of(origin, len(role)), len(role))
     reader.check_spent()
-    require(len(firsts) == len(models.piece_sizes), "it repeats a piece that it does not hold")
-    require(models.piece_sizes[model].sum() <= limit, "it holds more faces than it declares")
-    return repeated(models, model), model
+    require(len(firsts) == len(sizes), "it repeats a piece that it does not hold")
+    require(sizes[model].sum() <= limit, "it holds more faces than it declares")
+    return repeated(half_edges, role, sizes, model)
 
 
 def bound_bits(layout: Layout) -> int:
@@ -111,7 +110,7 @@ def _writer_with(model: Array) -> Writer:
 
 def _write_paper(half_edges: HalfEdges, role: Array, conquest: Conquest, model: Array) -> bytes:
     order, sizes = conquest.half_edge_order, conquest.piece_sizes
-    laid = laid_out(half_edges, role, order, sizes).half_edges
+    laid = laid_out(half_edges, order)
     origin, first = number_groups(first_of_each(laid.origin, len(role))[laid.origin])
     arrows = colorient(half_edges, conquest).of(order)
     roots = (3 * (np.cumsum(sizes) - sizes)).astype(INDEX)
@@ -122,17 +121,17 @@ def _write_paper(half_edges: HalfEdges, role: Array, conquest: Conquest, model: 
     return varint(len(words.data)) + words.data + writer.finish()
 
 
-def _read_paper(reader: Reader, words: bytes, limit: int) -> Layout:
+def _read_paper(reader: Reader, words: bytes, limit: int) -> tuple[HalfEdges, Array, Array]:
     """The words give the triangles in another order, so the conquest is run on them."""
     half_edges, _, roots = read_words(words, limit)
-    check_surfaces(half_edges, roots)
+    _check_surfaces(half_edges, roots)
     valence = np.bincount(half_edges.origin)
     role = read_symbols(reader, half_edges.vertex_count, HOLE_CENTRE, [as_feature(valence)])
     conquest = finish(conquer(half_edges, roots))
-    return laid_out(half_edges, role, conquest.half_edge_order, conquest.piece_sizes)
+    return laid_out(half_edges, conquest.half_edge_order), role, conquest.piece_sizes
 
 
-def check_surfaces(half_edges: HalfEdges, roots: Array) -> None:
+def _check_surfaces(half_edges: HalfEdges, roots: Array) -> None:
     """Damaged words may spell surfaces that are not simple, on which a conquest would not end."""
     origin = half_edges.origin
     simple = np.array_equal(twins_of(origin, half_edges.vertex_count), half_edges.twin)

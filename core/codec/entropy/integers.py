@@ -64,11 +64,11 @@ def read_bounded(reader: Reader, count: int, top: int | Array, features: Feature
 
 def estimated_bits(values: Array) -> float:
     """About what `write_integers` would take for each column, with no features."""
-    total = 0.0
+    total = float(np.count_nonzero(values)) if (values < 0).any() else 0.0
     for column in np.atleast_2d(tokens_of(values).T):
         counts = np.bincount(column, minlength=TOP_TOKEN + 1)
         surprise = np.log2(max(len(column), 1) / np.maximum(counts, 1))
-        total += float(counts @ (surprise + _WIDTH + (_TOKENS > 0)) + 4 * np.count_nonzero(counts))
+        total += float(counts @ (surprise + _WIDTH) + 4 * np.count_nonzero(counts))
     return total
 
 

@@ -11,27 +11,35 @@ from ...surface.gluing import Polygons
 from ...surface.halfedges import next_side, previous_side
 from ..connectivity.layout import Layout
 from ..damage import require
+from ..values.pieces import Pieces
 
 
 @dataclass(frozen=True, eq=False)
 class Opened:
     """Faces come as the conquest first entered them, and begin with the side that it met first.
 
-    half_edge      by side: the layout's half-edge
-    piece_corners  by piece: its first corner
+    half_edge  by side: the layout's half-edge
     """
 
     polygons: Polygons
     half_edge: Array
-    piece_corners: Array
+    pieces: Pieces
 
 
-def open_up(layout: Layout) -> Opened:
+def open_up(layout: Layout | None) -> Opened:
+    """None stands for a mesh with no faces and no edges."""
+    if layout is None:
+        nothing = indices(0)
+        return Opened(Polygons(nothing, nothing, nothing, 0), nothing, Pieces(nothing, nothing))
     origin, twin = layout.half_edges.origin, layout.half_edges.twin
     count, first_triangles = len(layout.role), starts_of(layout.piece_sizes)
     sizes = np.full(len(origin) // 3, 3, INDEX)
     if not layout.role.any():
-        return Opened(Polygons(sizes, origin, twin, count), indices(len(twin)), 3 * first_triangles)
+        return Opened(
+            Polygons(sizes, origin, twin, count),
+            indices(len(twin)),
+            Pieces(3 * first_triangles, layout.model),
+        )
 
     role = layout.role.take(origin)
     virtual = np.flatnonzero(role) // 3
@@ -49,7 +57,7 @@ def open_up(layout: Layout) -> Opened:
     require((half_edge >= 0).all(), "a polygon is not one ring")
     side = inverse(half_edge, len(twin))
     polygons = Polygons(sizes[sizes > 0], origin[half_edge], side[twin[half_edge]], count)
-    return Opened(polygons, half_edge, starts[first_triangles])
+    return Opened(polygons, half_edge, Pieces(starts[first_triangles], layout.model))
 
 
 def _places_around_centres(layout: Layout, spokes: Array) -> tuple[Array, Array, Array]:

@@ -16,6 +16,7 @@ from ...arrays import (
 )
 from ...surface.components import least_connected
 from ...surface.gluing import Polygons
+from ..values.pieces import Pieces
 from ..values.elements import AROUND_EDGE, AROUND_FACE, Elements, Paths
 
 
@@ -47,6 +48,7 @@ class Frame:
     flipped: Array
     is_wire: Array
     turn: Array
+    pieces: Pieces
 
     @property
     def polygons(self) -> Polygons:

@@ -5,9 +5,10 @@ import numpy as np
 from ...arrays import Array, first_equal, first_of_each, number_groups
 from ..damage import require
 from ..entropy.stream import Reader, Writer
+from ..values.pieces import Pieces
 from ..values.elements import Elements
 from ..values.references import References, read_references
-from ..values.rows import read_rows, write_rows
+from ..values.predicted import read_marks, write_marks
 from ..values.runs import breaks_in, read_breaks, runs_of, write_breaks
 from .frame import Frame, faces_of
 from .turns import periods, read_turns, write_turns
@@ -20,12 +21,13 @@ def mended_frame(
     flipped: Array,
     is_wire: Array,
     turn: Array,
+    pieces: Pieces,
 ) -> Frame:
     """The frame that the reader will get. `corner_verts` has the mesh's vertex at each corner."""
     vertex, _ = number_groups(first_of_each(corner_verts, vertex_count).take(corner_verts))
     turn = turn % periods(fans.paths.polygons.face_sizes, is_wire)
     vertices = Elements(fans.paths, vertex, vertex_count)
-    return Frame(fans, faces_of(fans), vertices, flipped, is_wire, turn)
+    return Frame(fans, faces_of(fans), vertices, flipped, is_wire, turn, pieces)
 
 
 def write_mending(writer: Writer, frame: Frame) -> None:
@@ -37,12 +39,12 @@ def write_mending(writer: Writer, frame: Frame) -> None:
     write_breaks(writer, breaks, frame.fans)
     runs = runs_of(breaks, frame.fans)
     References(first_equal(vertex.take(runs.gates)), runs).write(writer)
-    write_rows(writer, frame.flipped[:, None], frame.faces)
-    write_rows(writer, frame.is_wire[:, None], frame.faces)
-    write_turns(writer, frame.turn, frame.faces, frame.is_wire)
+    write_marks(writer, frame.flipped, frame.faces)
+    write_marks(writer, frame.is_wire, frame.faces)
+    write_turns(writer, frame.turn, frame.fans, frame.pieces, frame.is_wire)
 
 
-def read_mending(reader: Reader, fans: Elements, vertex_count: int) -> Frame:
+def read_mending(reader: Reader, fans: Elements, pieces: Pieces, vertex_count: int) -> Frame:
     loose, faces = reader.number(vertex_count), faces_of(fans)
     vertex, used = fans.of_corner, 0
     flipped = is_wire = np.zeros(0, bool)
@@ -50,7 +52,9 @@ def read_mending(reader: Reader, fans: Elements, vertex_count: int) -> Frame:
         runs = runs_of(read_breaks(reader, fans), fans)
         group, firsts = read_references(reader, runs)
         vertex, used = group.take(runs.of_corner), len(firsts)
-        flipped, is_wire = (read_rows(reader, 1, faces)[:, 0] != 0 for _ in range(2))
+        flipped, is_wire = (read_marks(reader, faces) != 0 for _ in range(2))
     require(used + loose == vertex_count, "its vertices are not those that it declares")
-    turn = read_turns(reader, faces, is_wire)
-    return Frame(fans, faces, Elements(fans.paths, vertex, vertex_count), flipped, is_wire, turn)
+    turn = read_turns(reader, fans, pieces, is_wire)
+    return Frame(
+        fans, faces, Elements(fans.paths, vertex, vertex_count), flipped, is_wire, turn, pieces
+    )

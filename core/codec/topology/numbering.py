@@ -10,6 +10,7 @@ from ..entropy.integers import read_bounded, read_integers, write_integers
 from ..entropy.stream import Reader, Writer
 from ..entropy.symbols import as_feature, read_symbols, write_symbols
 from ..values.rows import read_rows, write_rows
+from ..values.setting import Setting
 from .frame import Frame
 
 
@@ -38,8 +39,8 @@ def plain_numbering(frame: Frame, edges: Array) -> Numbering:
 
 def write_order(writer: Writer, numbering: Numbering, frame: Frame) -> None:
     index = inverse(numbering.vertices)
-    write_rows(writer, index[:, None], frame.vertices)
-    write_rows(writer, inverse(numbering.faces, frame.faces.count)[:, None], frame.faces)
+    write_rows(writer, index[:, None], Setting(frame.vertices))
+    write_rows(writer, inverse(numbering.faces, frame.faces.count)[:, None], Setting(frame.faces))
     faces, sizes = numbering.faces, frame.polygons.face_sizes
     past_lowest = (numbering.turn - _lowest_corners(frame, index)) % sizes
     write_integers(writer, past_lowest[faces], [as_feature(sizes[faces])])
@@ -50,8 +51,8 @@ def write_order(writer: Writer, numbering: Numbering, frame: Frame) -> None:
 
 
 def read_order(reader: Reader, plain: Numbering, frame: Frame) -> Numbering:
-    vertices = _sorted_by(read_rows(reader, 1, frame.vertices)[:, 0])
-    faces = plain.faces[_sorted_by(read_rows(reader, 1, frame.faces)[plain.faces, 0])]
+    vertices = _sorted_by(read_rows(reader, 1, Setting(frame.vertices))[:, 0])
+    faces = plain.faces[_sorted_by(read_rows(reader, 1, Setting(frame.faces))[plain.faces, 0])]
     index, sizes, turn = inverse(vertices), frame.polygons.face_sizes[faces], frame.turn.copy()
     past_lowest = read_bounded(reader, len(faces), sizes - 1, [as_feature(sizes)])
     turn[faces] = (_lowest_corners(frame, index)[faces] + past_lowest) % sizes

@@ -7,10 +7,10 @@ import numpy as np
 from ...arrays import INDEX, Array, first_equal_row, indices, inverse, starts_of
 from ...mesh import Mesh
 from ...surface.closure import close
-from ...surface.gluing import Gluing, Polygons, glue
+from ...surface.gluing import Gluing, glue
 from ...wood.on_mesh import roots_of_pieces
 from ..connectivity.methods import Connectivity, write_connectivity
-from .faces import open_up
+from .faces import Opened, open_up
 from .frame import Frame, fans_of
 from .mending import mended_frame
 from .numbering import Numbering
@@ -52,7 +52,8 @@ def take_apart(mesh: Mesh, method: str) -> Parts:
 
     edge = None if len(loose) or is_used[-1] else corner_edges
     gluing = glue(face_sizes, corner_verts, _places(mesh.positions), edge)
-    connectivity, polygons, side = _conquered(gluing, mesh.root_face, method)
+    connectivity, opened, side = _conquered(gluing, mesh.root_face, method)
+    polygons = opened.polygons
     corner, starts = gluing.source_corner.take(side), starts_of(polygons.face_sizes)
     face = gluing.polygons.face.take(side.take(starts))
     flipped, place = (
@@ -61,7 +62,9 @@ def take_apart(mesh: Mesh, method: str) -> Parts:
     )
     turn = np.where(flipped, place, -place) % polygons.face_sizes
     is_wire, vertex = face >= len(mesh.face_sizes), corner_verts.take(corner)
-    frame = mended_frame(fans_of(polygons), vertex, len(mesh.positions), flipped, is_wire, turn)
+    frame = mended_frame(
+        fans_of(polygons), vertex, len(mesh.positions), flipped, is_wire, turn, opened.pieces
+    )
 
     used = vertex.take(frame.vertices.gates[frame.vertices.gates >= 0])
     unused = np.flatnonzero(inverse(used, len(mesh.positions)) < 0).astype(INDEX)
@@ -83,12 +86,12 @@ def _places(positions: Array) -> Array | None:
 
 def _conquered(
     gluing: Gluing, root_face: int, method: str
-) -> tuple[Connectivity | None, Polygons, Array]:
+) -> tuple[Connectivity | None, Opened, Array]:
     """The code, the polygons as a decoder finds them, and the gluing's side for each of theirs."""
     if not len(gluing.flipped):
-        return None, gluing.polygons, indices(0)
+        return None, open_up(None), indices(0)
     closure = close(gluing.polygons)
     connectivity = write_connectivity(closure, roots_of_pieces(closure, root_face), method)
     opened = open_up(connectivity.layout)
     side = inverse(closure.half_edge, len(connectivity.order))
-    return connectivity, opened.polygons, side.take(connectivity.order.take(opened.half_edge))
+    return connectivity, opened, side.take(connectivity.order.take(opened.half_edge))

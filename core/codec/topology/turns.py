@@ -11,7 +11,10 @@ from ..entropy.integers import read_bounded, write_integers
 from ..entropy.stream import Reader, Writer
 from ..entropy.symbols import as_feature
 from ..values.elements import Elements, less_parents, sums_to_root
+from ..values.pieces import Pieces
 from ..values.residuals import read_residuals, write_residuals
+from .frame import faces_of
+from .likenesses import read_likenesses, write_likenesses
 
 
 def periods(sizes: Array, is_wire: Array) -> Array:
@@ -19,8 +22,31 @@ def periods(sizes: Array, is_wire: Array) -> Array:
     return np.where(is_wire | (sizes > 4), sizes, sizes - 2).astype(INDEX)
 
 
-def write_turns(writer: Writer, turn: Array, faces: Elements, is_wire: Array) -> None:
-    period = periods(faces.paths.polygons.face_sizes, is_wire)
+def write_turns(
+    writer: Writer, turn: Array, fans: Elements, pieces: Pieces, is_wire: Array
+) -> None:
+    polygons = fans.paths.polygons
+    period = periods(polygons.face_sizes, is_wire)
+    if (period > 1).any():
+        distinct = write_likenesses(writer, turn[polygons.face, None], fans, pieces)
+        faces = faces_of(distinct.fans)
+        kept = polygons.face[distinct.corners[faces.gates]]
+        _write_distinct(writer, turn[kept], period[kept], faces)
+
+
+def read_turns(reader: Reader, fans: Elements, pieces: Pieces, is_wire: Array) -> Array:
+    polygons = fans.paths.polygons
+    period = periods(polygons.face_sizes, is_wire)
+    if not (period > 1).any():
+        return np.zeros(len(period), INDEX)
+    distinct = read_likenesses(reader, fans, pieces)
+    faces = faces_of(distinct.fans)
+    turn = _read_distinct(reader, period[polygons.face[distinct.corners[faces.gates]]], faces)
+    turns: Array = turn[faces.of_corner[distinct.source[starts_of(polygons.face_sizes)]]]
+    return turns
+
+
+def _write_distinct(writer: Writer, turn: Array, period: Array, faces: Elements) -> None:
     write_integers(writer, turn[period > 2], [as_feature(period[period > 2])])
     if (is_quad := period == 2).any():
         parents, offsets = _quad_parents(faces, is_quad)
@@ -28,8 +54,7 @@ def write_turns(writer: Writer, turn: Array, faces: Elements, is_wire: Array) ->
         write_residuals(writer, changes[:, None], faces, as_feature(is_quad * (1 + (parents >= 0))))
 
 
-def read_turns(reader: Reader, faces: Elements, is_wire: Array) -> Array:
-    period = periods(faces.paths.polygons.face_sizes, is_wire)
+def _read_distinct(reader: Reader, period: Array, faces: Elements) -> Array:
     turn, large = np.zeros(faces.count, INDEX), period[period > 2]
     turn[period > 2] = read_bounded(reader, len(large), large - 1, [as_feature(large)])
     if (is_quad := period == 2).any():

@@ -6,7 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
-from ...arrays import INDEX, Array, first_of_each, indices
+from ...arrays import INDEX, Array, first_of_each, indices, inverse
 from ...surface.gluing import Polygons
 
 # A path leads from a corner to another: n to the next in its face, p to the previous, and t to
@@ -87,6 +87,10 @@ class Elements:
         """Elements that are groups of these."""
         of_corner = np.append(group, -1).astype(INDEX).take(self.of_corner)
         return replace(self, of_corner=of_corner, count=count)
+
+    def only(self, members: Array) -> "Elements":
+        """Some of these elements, in ascending order, as if the rest were not there."""
+        return self.merged(inverse(members, self.count), len(members))
 
     @cached_property
     def _padded(self) -> Array:

@@ -11,27 +11,15 @@ from ..damage import require
 from ..entropy.integers import estimated_bits
 from ..entropy.stream import Reader, Writer
 from ..entropy.symbols import sample_of
-from .elements import Elements, less_parents, sums_to_root
+from .elements import less_parents, sums_to_root
 from .fitting import Sample
 from .guidance import guided
 from .linear import Linear, Weights, linear_of, read_weights
-from .stencil import Stencil, stencil_of
+from .setting import Setting
 
 USUAL, PARENT, LINEAR = 0, 1, 2
 _SAMPLE = 20_000
 _FEWEST_TO_FIT = 16
-
-
-@dataclass(frozen=True, eq=False)
-class Setting:
-    """What both sides know of the elements. `positions` is by element, where they may guide."""
-
-    elements: Elements
-    positions: Array | None = None
-
-    @cached_property
-    def stencil(self) -> Stencil:
-        return stencil_of(self.elements)
 
 
 @dataclass(frozen=True, eq=False)

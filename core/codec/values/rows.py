@@ -1,136 +1,123 @@
 """Rows of int32, one for each element: the one coder behind positions, attributes and orders.
 
-Rows that repeat are stored once, columns with few values become ranks in a palette, and what is
-left is predicted.
+Each stage may take something away before the next: mirror images are folded over, rows that
+repeat are stored once, copied pieces are set aside, and what is left is predicted.
 """
 
 import numpy as np
 
-from ...arrays import Array, bit_lengths, first_equal_row, indices, run_heads
-from ..damage import require
-from ..entropy.integers import estimated_bits, read_integers, write_integers
+from ...arrays import Array, first_equal_row, indices
 from ..entropy.stream import Reader, Writer
-from .elements import Elements, less_parents
-from .predictors import Predictor, Setting, predictors_for, read_predictor
+from .copies import find_copies, read_copies, row_bits
+from .mirrors import find_fold, read_fold
+from .palettes import palettes_to_try
+from .pieces import write_originals
+from .predicted import read_predicted, write_predicted
 from .references import References, read_references
-from .residuals import read_residuals, write_residuals
+from .setting import Setting
 
 MAX_COLUMNS = 4
-Palettes = list[Array | None]
 
 
-def write_rows(
-    writer: Writer,
-    rows: Array,
-    elements: Elements,
-    smooth: bool = False,
-    positions: Array | None = None,
-) -> None:
-    """`rows` is (elements, width). `positions` may guide, and the reader must then have them too."""
+def write_rows(writer: Writer, rows: Array, setting: Setting, smooth: bool = False) -> None:
+    """`rows` is (elements, width). Only values that may be smooth get the dearer searches."""
     for start in range(0, rows.shape[1] if len(rows) else 0, MAX_COLUMNS):
         block = np.ascontiguousarray(rows[:, start : start + MAX_COLUMNS], np.int32)
-        _write_block(writer, block, Setting(elements, positions), smooth)
+        writer.flag(is_constant := all((column == column[0]).all() for column in block.T))
+        if is_constant:
+            for number in block[0].tolist():
+                writer.signed(number)
+            continue
+        writer.flag(smooth)
+        (_write_folded if smooth else write_predicted)(writer, block, setting, smooth)
 
 
-def read_rows(
-    reader: Reader, width: int, elements: Elements, positions: Array | None = None
-) -> Array:
-    rows = np.empty((elements.count, width), np.int32)
+def read_rows(reader: Reader, width: int, setting: Setting) -> Array:
+    rows = np.empty((setting.elements.count, width), np.int32)
     for start in range(0, width if len(rows) else 0, MAX_COLUMNS):
         block = rows[:, start : start + MAX_COLUMNS]
-        block[:] = _read_block(reader, block.shape[1], Setting(elements, positions))
+        if reader.flag():
+            block[:] = np.array([reader.signed(2**31) for _ in block.T])
+        else:
+            block[:] = (_read_folded if reader.flag() else read_predicted)(
+                reader, len(block.T), setting
+            )
     return rows
 
 
-def _write_block(writer: Writer, rows: Array, setting: Setting, smooth: bool) -> None:
-    writer.flag(is_constant := (rows == rows[0]).all())
-    if is_constant:
-        for number in rows[0].tolist():
-            writer.signed(number)
-        return
-    references = _worthwhile_references(rows, setting.elements) if smooth else None
+def _write_folded(writer: Writer, rows: Array, setting: Setting, smooth: bool) -> None:
+    prices = _prices(rows, setting)
+    unsaved = prices.copy()
+    for axis in range(rows.shape[1] if rows.shape[1] > 1 else 0):
+        if fold := find_fold(rows, axis, unsaved):
+            writer.flag(True)
+            fold.write(writer, setting.elements)
+            rows = fold.mirror(rows)
+    writer.flag(False)
+
+    references = _worthwhile_references(rows, setting, prices)
     writer.flag(references)
     if references:
         references.write(writer)
-        rows, setting = (
-            rows[references.firsts],
-            _merged(setting, references.group, references.firsts),
-        )
+        rows, prices = rows[references.firsts], prices[references.firsts]
+        setting = setting.merged(references.group, references.firsts)
 
-    _, palettes, rows, predictor = min(
-        (_best_with(palettes, rows, setting, smooth) for palettes in _palette_choices(rows)),
-        key=lambda choice: choice[0],
-    )
-    for palette in palettes:
-        writer.number(0 if palette is None else len(palette))
-        if palette is not None:
-            write_integers(writer, _gaps(palette))
-    predictor.write(writer)
-    write_residuals(writer, predictor.residuals(rows), setting.elements, predictor.hints)
+    copies = find_copies(rows, setting.elements, setting.pieces, prices)
+    writer.flag(copies)
+    if not copies:
+        write_predicted(writer, rows, setting, smooth)
+        return
+    write_originals(writer, copies.original, setting.pieces)
+    others = copies.others(len(rows))
+    write_predicted(writer, rows[others], setting.only(others), smooth)
+    copies.write_values(writer, rows, setting.elements)
 
 
-def _read_block(reader: Reader, width: int, setting: Setting) -> Array:
-    if reader.flag():
-        return np.array([reader.signed(2**31) for _ in range(width)]).astype(np.int32)
+def _read_folded(reader: Reader, width: int, setting: Setting) -> Array:
+    folds = []
+    while len(folds) <= width and reader.flag():
+        folds.append(read_fold(reader, width, setting.elements))
     group = None
     if reader.flag():
         group, firsts = read_references(reader, setting.elements)
-        setting = _merged(setting, group, firsts)
-    palettes = [
-        np.cumsum(read_integers(reader, reader.number(setting.elements.count)))
-        for _ in range(width)
-    ]
-    predictor = read_predictor(reader, setting, width)
-    rows = predictor.restore(read_residuals(reader, width, setting.elements, predictor.hints))
-    for column, palette in zip(rows.T, palettes, strict=True):
-        if len(palette):
-            require(column.min() >= 0 and column.max() < len(palette), "a value is off its palette")
-            column[:] = palette[column]
-    return rows if group is None else rows.take(group, axis=0)
+        setting = setting.merged(group, firsts)
+    if reader.flag():
+        copies = read_copies(reader, setting.elements, setting.pieces)
+        rows = np.zeros((setting.elements.count, width), np.int32)
+        others = copies.others(len(rows))
+        rows[others] = read_predicted(reader, width, setting.only(others))
+        copies.read_values(reader, rows, setting.elements)
+    else:
+        rows = read_predicted(reader, width, setting)
+    rows = rows if group is None else rows.take(group, axis=0)
+    for fold in reversed(folds):
+        rows = fold.mirror(rows)
+    return rows
 
 
-def _worthwhile_references(rows: Array, elements: Elements) -> References | None:
-    first = first_equal_row(rows)
-    repeats = np.flatnonzero(first != indices(len(first)))
-    if 64 * len(repeats) < len(rows):
-        return None
-    references = References(first, elements)
-    steps = np.abs(less_parents(rows, elements.parents)[repeats].astype(np.int64))
-    # Prediction would have taken about three quarters of the step from a neighbour.
-    return references if references.bits() < 0.75 * bit_lengths(steps).sum() else None
-
-
-def _merged(setting: Setting, group: Array, firsts: Array) -> Setting:
-    positions = None if setting.positions is None else setting.positions[firsts]
-    return Setting(setting.elements.merged(group, len(firsts)), positions)
-
-
-def _palette_choices(rows: Array) -> list[Palettes]:
-    """No palette; and one for each column whose values are few and far between, if there is one."""
-    palettes: Palettes = []
-    for column in rows.T:
-        ordered = np.sort(column)
-        palette = ordered[run_heads(ordered)].astype(np.int64)
-        is_sparse = 3 * len(palette) <= len(rows) and 2 * len(palette) < palette[-1] - palette[0]
-        palettes.append(palette if is_sparse else None)
-    plain: Palettes = [None] * len(palettes)
-    return [plain, palettes] if any(palette is not None for palette in palettes) else [plain]
-
-
-def _best_with(
-    palettes: Palettes, rows: Array, setting: Setting, smooth: bool
-) -> tuple[float, Palettes, Array, Predictor]:
-    rows, price = rows.copy(), 0.0
-    for column, palette in zip(rows.T, palettes, strict=True):
-        if palette is not None:
-            column[:] = np.searchsorted(palette, column)
-            price += estimated_bits(_gaps(palette))
-    costs = (
-        (predictor.bits(rows), predictor) for predictor in predictors_for(rows, setting, smooth)
+def _prices(rows: Array, setting: Setting) -> Array:
+    """By element: about what prediction would take, judged by the parallelogram rule."""
+    elements, own = setting.elements, indices(len(rows))
+    before, after, diagonal, across = elements.follow(elements.gates, ("p", "n", "pp", "ntp"))
+    behind = np.where(diagonal == after, across, diagonal)
+    is_ready = (np.maximum(np.maximum(before, after), behind) < own) & (behind >= 0)
+    before, after, behind = (
+        np.where(is_ready, slot, elements.parents) for slot in (before, after, behind)
     )
-    bits, predictor = min(costs, key=lambda cost: cost[0])
-    return price + bits, palettes, rows, predictor
+
+    def prices(values: Array) -> Array:
+        guess = (
+            values.take(before, axis=0) + values.take(after, axis=0) - values.take(behind, axis=0)
+        )
+        return 0.7 * row_bits(values - guess)
+
+    return min((prices(palettes.ranks(rows)) for palettes in palettes_to_try(rows)), key=np.sum)
 
 
-def _gaps(palette: Array) -> Array:
-    return np.diff(palette, prepend=0)
+def _worthwhile_references(rows: Array, setting: Setting, prices: Array) -> References | None:
+    first = first_equal_row(rows)
+    saved = prices[first != indices(len(first))].sum()
+    if 100 * saved < prices.sum():
+        return None
+    references = References(first, setting.elements)
+    return references if references.bits() < saved else None

@@ -1,0 +1,44 @@
+"""The last stage for any rows: a palette perhaps, the best predictor, and what it gets wrong."""
+
+import numpy as np
+
+from ...arrays import Array
+from ..entropy.stream import Reader, Writer
+from .elements import Elements
+from .palettes import palettes_to_try, read_palettes
+from .predictors import predictors_for, read_predictor
+from .residuals import read_residuals, write_residuals
+from .setting import Setting
+
+
+def write_predicted(writer: Writer, rows: Array, setting: Setting, smooth: bool) -> None:
+    plans = (
+        (palettes.bits() + predictor.bits(ranks), palettes, ranks, predictor)
+        for palettes in palettes_to_try(rows)
+        for ranks in [palettes.ranks(rows)]
+        for predictor in predictors_for(ranks, setting, smooth)
+    )
+    _, palettes, ranks, predictor = min(plans, key=lambda plan: plan[0])
+    palettes.write(writer)
+    predictor.write(writer)
+    write_residuals(writer, predictor.residuals(ranks), setting.elements, predictor.hints)
+
+
+def read_predicted(reader: Reader, width: int, setting: Setting) -> Array:
+    palettes = read_palettes(reader, width, setting.elements.count)
+    predictor = read_predictor(reader, setting, width)
+    residuals = read_residuals(reader, width, setting.elements, predictor.hints)
+    return palettes.look_up(predictor.restore(residuals))
+
+
+def write_marks(writer: Writer, marks: Array, elements: Elements) -> None:
+    """One small number for each element, often 0 everywhere, and otherwise in patches."""
+    writer.flag(marks.any())
+    if marks.any():
+        write_predicted(writer, marks[:, None].astype(np.int32), Setting(elements), False)
+
+
+def read_marks(reader: Reader, elements: Elements) -> Array:
+    if not reader.flag() or not elements.count:
+        return np.zeros(elements.count, np.int32)
+    return read_predicted(reader, 1, Setting(elements))[:, 0]
