@@ -38,13 +38,14 @@ TYPES = {
 _STRING = "STRING"
 _LONGEST_STRING = 255
 
-KNOWN_TO_BLENDER = frozenset(bpy.types.Attribute.bl_rna.properties["data_type"].enum_items.keys())
+_TYPE_PROPERTY: Any = bpy.types.Attribute.bl_rna.properties["data_type"]
+_KNOWN_HERE = frozenset(_TYPE_PROPERTY.enum_items.keys())
 # What holds the same values in a Blender that lacks a type.
 _STAND_INS = {"INT16_2D": "INT32_2D", "FLOAT4": "QUATERNION"}
 
 # From Blender 4.4 on, custom normals are an attribute. normals.py stores them.
 NORMALS_NAME = "custom_normal"
-NORMALS_ARE_AN_ATTRIBUTE = "INT16_2D" in KNOWN_TO_BLENDER
+NORMALS_ARE_AN_ATTRIBUTE = "INT16_2D" in _KNOWN_HERE
 
 _GEOMETRY = ("position", ".edge_verts", ".corner_vert", ".corner_edge")
 _SELECTION_PREFIXES = (".select_", ".uv_select_", ".vs.", ".es.")
@@ -140,7 +141,7 @@ def _kind_of(attribute: Attribute) -> str | None:
 
 def _create(mesh: Any, name: str, kind: str, domain: str, notes: Notes) -> Any:
     """A new attribute, as near to the one asked for as this Blender allows, or None."""
-    if kind not in KNOWN_TO_BLENDER:
+    if kind not in _KNOWN_HERE:
         kind = _STAND_INS[kind]
         notes.add("This Blender lacks the type of the attributes {}; they have another.", name)
     wanted = _SEAMS_HERE if name == _SEAMS else name

@@ -13,7 +13,7 @@ from .transfer import export_file
 _MOST_BITS = 30
 
 
-class EXPORT_MESH_OT_schnyder(bpy.types.Operator, ExportHelper):
+class EXPORT_MESH_OT_schnyder(ExportHelper, bpy.types.Operator):  # type: ignore[misc]
     bl_idname = "export_mesh.schnyder"
     bl_label = "Export .gsw"
     bl_description = "Store meshes in a small Schnyder Woods file. By default nothing is rounded"
@@ -84,7 +84,7 @@ class EXPORT_MESH_OT_schnyder(bpy.types.Operator, ExportHelper):
         report_outcome(self, f"{self._path().name}: {exported.summary}.", exported.warnings)
         return {"FINISHED"}
 
-    def _path(self) -> Path:
+    def _path(self: Any) -> Path:
         if not self.filepath:
             raise ValueError("No file was named; give a path that ends in .gsw.")
         return Path(bpy.path.abspath(self.filepath))

@@ -76,7 +76,7 @@ def _collection(context: Any) -> bpy.types.Collection:
 def _select_only(context: Any, objects: list[bpy.types.Object]) -> None:
     if not objects:
         return
-    if context.mode != "OBJECT" and bpy.ops.object.mode_set.poll():  # type: ignore[attr-defined]
+    if context.mode != "OBJECT" and bpy.ops.object.mode_set.poll():  # type: ignore[call-arg]
         bpy.ops.object.mode_set(mode="OBJECT")
     context.view_layer.update()
     new = set(objects)

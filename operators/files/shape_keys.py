@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from ...core import Attribute, Mesh
-from ...core.mesh import SHAPE_KEY_KIND as KIND
+from ...core.mesh import SHAPE_KEY_KIND
 from .notes import Notes
 from .records import (
     Record,
@@ -15,6 +15,8 @@ from .records import (
     read_settings,
     without_empty_tail,
 )
+
+KIND = SHAPE_KEY_KIND
 
 _SET_SETTINGS = (
     Setting("keys_relative", "use_relative", True),

@@ -35,7 +35,7 @@ def add_vertex_groups(obj: Any, source: Any, mesh: Mesh, notes: Notes) -> None:
         for member in vertex.groups:
             # Weights can outlive their group, as after a join.
             if member.group < len(groups):
-                cells[member.group, index] = member.weight  # type: ignore[index]
+                cells[member.group, index] = member.weight
     for group, row in zip(groups, weights, strict=True):
         mesh.attributes.append(Attribute(group.name, "POINT", row, KIND))
         if not np.all((row >= 0) & (row <= 1) | (row == _NOT_A_MEMBER)):

@@ -7,12 +7,12 @@ import bpy
 from ...operators.files.exporter import EXPORT_MESH_OT_schnyder
 
 
-class ExportPanel:
+class ExportPanel(bpy.types.Panel):
+    """Not registered itself."""
+
     bl_space_type = "FILE_BROWSER"
     bl_region_type = "TOOL_PROPS"
     bl_parent_id = "FILE_PT_operator"
-
-    layout: Any
 
     @classmethod
     def poll(cls, context: Any) -> bool:
@@ -25,7 +25,7 @@ class ExportPanel:
         return self.layout.column(), context.space_data.active_operator
 
 
-class SCHNYDER_PT_export_include(ExportPanel, bpy.types.Panel):
+class SCHNYDER_PT_export_include(ExportPanel):
     bl_label = "Include"
 
     def draw(self, context: bpy.types.Context) -> None:
@@ -34,7 +34,7 @@ class SCHNYDER_PT_export_include(ExportPanel, bpy.types.Panel):
         column.prop(options, "apply_modifiers")
 
 
-class SCHNYDER_PT_export_precision(ExportPanel, bpy.types.Panel):
+class SCHNYDER_PT_export_precision(ExportPanel):
     bl_label = "Precision"
 
     def draw(self, context: bpy.types.Context) -> None:
@@ -47,7 +47,7 @@ class SCHNYDER_PT_export_precision(ExportPanel, bpy.types.Panel):
         column.label(text="0 bits means exact", icon="INFO")
 
 
-class SCHNYDER_PT_export_connectivity(ExportPanel, bpy.types.Panel):
+class SCHNYDER_PT_export_connectivity(ExportPanel):
     bl_label = "Connectivity"
     bl_options = {"DEFAULT_CLOSED"}
 

@@ -39,5 +39,5 @@ class SCHNYDER_FH_gsw(bpy.types.FileHandler):
     bl_file_extensions = ".gsw"
 
     @classmethod
-    def poll_drop(cls, context: bpy.types.Context) -> bool:
+    def poll_drop(cls, context: Any) -> bool:
         return bool(poll_file_object_drop(context))

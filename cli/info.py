@@ -1,0 +1,108 @@
+"""What `info` says: a record that is also its JSON, and the same as text. Needs no Blender."""
+
+from collections import Counter
+from pathlib import Path
+from typing import Any
+
+from .. import core
+from .paths import read_input
+
+_SECTION_FIELDS = ("kind", "method", "size", "mesh", "name")
+_MESH_FIELDS = (
+    *("name", "vertices", "edges", "faces"),
+    *("connectivity_bits", "bound_bits", "method", "position_bits"),
+)
+_LENGTHS_SHOWN = 8
+
+
+def describe_file(path: Path) -> dict[str, Any]:
+    try:
+        info = core.describe(read_input(path))
+    except core.FormatError as error:
+        raise core.FormatError(f"Cannot read {path}. {error}") from error
+    return {
+        "file": str(path),
+        "version": info.version,
+        "size": info.size,
+        "sections": _records(info.sections, _SECTION_FIELDS),
+        "meshes": _records(info.meshes, _MESH_FIELDS),
+        "objects": _records(info.objects, ("name", "mesh", "parent")),
+    }
+
+
+def _records(items: list[Any], fields: tuple[str, ...]) -> list[dict[str, Any]]:
+    # Field by field, so that a change in the core cannot change what scripts read.
+    return [{field: getattr(item, field) for field in fields} for item in items]
+
+
+def file_text(record: dict[str, Any]) -> str:
+    size = record["size"]
+    sizes: Counter[tuple[str, str, str]] = Counter()
+    for section in record["sections"]:
+        sizes[section["kind"], section["name"], section["method"]] += section["size"]
+    if rest := size - sizes.total():
+        sizes["framing", "", ""] = rest
+    sections = [(*key, f"{used:,}", f"{used / size:.1%}") for key, used in sizes.items()]
+    meshes = [
+        (
+            mesh["name"],
+            f"{mesh['position_bits']} bits" if mesh["position_bits"] else "exact",
+            mesh["method"],
+            *(f"{mesh[count]:,}" for count in ("vertices", "faces")),
+            *(_per_vertex(mesh, bits) for bits in ("connectivity_bits", "bound_bits")),
+        )
+        for mesh in record["meshes"]
+    ]
+    heading = ("Mesh", "Positions", "Method", "Vertices", "Faces", "Bits a vertex", "Paper's bound")
+    return "\n\n".join(
+        (
+            f"{record['file']}: format {record['version']}, {size:,} bytes, "
+            f"{len(record['objects']):,} object{'s' * (len(record['objects']) != 1)}",
+            _table(("Section", "Name", "Method", "Bytes", "Share"), sections, text_columns=3),
+            _table(heading, meshes, text_columns=3),
+        )
+    )
+
+
+def survey_text(record: dict[str, Any]) -> str:
+    objects = record["objects"]
+    rows = [
+        (
+            obj["name"],
+            *(f"{obj[count]:,}" for count in ("vertices", "faces", "components", "boundary_loops")),
+            f"{obj['genus']:,}" if obj["genus_defined"] else f"({obj['genus']:,})",
+        )
+        for obj in objects
+    ]
+    heading = ("Object", "Vertices", "Faces", "Parts", "Holes", "Genus")
+    remarks = [f"{obj['name']}: {remark}" for obj in objects for remark in _remarks(obj)]
+    return "\n".join([_table(heading, rows, text_columns=1), *([""] if remarks else []), *remarks])
+
+
+def _remarks(obj: dict[str, Any]) -> list[str]:
+    remarks = []
+    if lengths := obj["handle_lengths"]:
+        shown = [f"{n:.4g}" if n is not None else "not finite" for n in lengths[:_LENGTHS_SHOWN]]
+        more = f" and {len(lengths) - len(shown):,} more" if len(lengths) > len(shown) else ""
+        remarks.append(f"handle lengths {', '.join(shown)}{more}")
+    if defects := obj["defects"]:
+        remarks.append(", ".join(f"{kind.replace('_', ' ')} {n:,}" for kind, n in defects.items()))
+    if not obj["genus_defined"]:
+        remarks.append("it has no genus of its own; that in brackets is after cutting at defects")
+    return remarks
+
+
+def _per_vertex(mesh: dict[str, Any], bits: str) -> str:
+    return f"{mesh[bits] / mesh['vertices']:.2f}" if mesh["vertices"] else "-"
+
+
+def _table(heading: tuple[str, ...], rows: list[Any], text_columns: int) -> str:
+    """The first columns hold text and are set left; the rest hold numbers and are set right."""
+    widths = [max(map(len, column)) for column in zip(heading, *rows, strict=True)]
+    return "\n".join(
+        "  ".join(
+            cell.ljust(width) if column < text_columns else cell.rjust(width)
+            for column, (cell, width) in enumerate(zip(row, widths, strict=True))
+        )
+        for row in (heading, *rows)
+    )

@@ -1,0 +1,98 @@
+"""Text meshes as people save them, turned into the plain UTF-8 that Blender's importers expect.
+
+Left alone, they skip the line after a byte-order mark, read nothing from UTF-16, and take 1,5
+for 1, all without a word.
+"""
+
+import codecs
+import re
+
+_MARKS = (
+    (codecs.BOM_UTF8, "utf-8"),
+    (codecs.BOM_UTF32_LE, "utf-32-le"),
+    (codecs.BOM_UTF32_BE, "utf-32-be"),
+    (codecs.BOM_UTF16_LE, "utf-16-le"),
+    (codecs.BOM_UTF16_BE, "utf-16-be"),
+)
+_END_OF_FILE_MARKS = b"\x1a\0"
+_COMMENT = re.compile(rb"(?m)^[ \t]*(#|comment |obj_info ).*")
+_ODD_NUMBER = re.compile(
+    rb"(?m)^[ \t]*(?:(?:v[tn]?|f|l|vertex)[ \t]|[-+.\d]|\xe2\x88\x92)[^#\n]*?[,;\x80-\xff].*"
+)
+
+
+def is_text(data: bytes, suffix: str) -> bool:
+    """PLY and STL have binary forms too."""
+    mark, encoding = _encoding_of(data)
+    start = data[len(mark) : 400].decode(encoding, "replace").lstrip().lower()
+    if suffix == ".ply":
+        return b"format binary" not in data.partition(b"end_header")[0]
+    if suffix == ".stl":
+        # A binary file may begin with "solid" as well, but its count of triangles has a zero byte.
+        return start.startswith("solid") and "\0" not in start[:84]
+    return True
+
+
+def is_marked(data: bytes) -> bool:
+    return _encoding_of(data) != (b"", "utf-8")
+
+
+def plain_text(data: bytes, warnings: list[str]) -> bytes:
+    """Raises ValueError, with a clause that names the cause, for text that would be misread."""
+    mark, encoding = _encoding_of(data)
+    data = data[len(mark) :]
+    if encoding != "utf-8":
+        try:
+            data = data.decode(encoding).encode()
+        except UnicodeError as error:
+            raise ValueError(f"it is broken {encoding} text. Save it again as UTF-8") from error
+    data = data.replace(b"\r\n", b"\n").replace(b"\r", b"\n").rstrip(_END_OF_FILE_MARKS)
+    if not data.isascii():
+        data = _from_code_page(data, warnings)
+    if not data.isascii() or b"," in data or b";" in data:
+        _check_numbers(data)
+    # PLY and STL are known by their first word, and a last line with no end can get lost.
+    data = data.lstrip()
+    return data if data.endswith(b"\n") else data + b"\n"
+
+
+def _encoding_of(data: bytes) -> tuple[bytes, str]:
+    for mark, encoding in _MARKS:
+        if data.startswith(mark):
+            return mark, encoding
+    # UTF-16 with no mark: these formats begin with ASCII, so every other byte is zero.
+    for zeros, letters, encoding in ((1, 0, "utf-16-le"), (0, 1, "utf-16-be")):
+        if data[zeros:4:2] == b"\0\0" and 0 not in data[letters:4:2]:
+            return b"", encoding
+    return b"", "utf-8"
+
+
+def _from_code_page(data: bytes, warnings: list[str]) -> bytes:
+    if _is_utf8(data):
+        return data
+    data = _COMMENT.sub(rb"\1", data)
+    if _is_utf8(data):
+        return data
+    warnings.append(
+        "It is not UTF-8, so its names were read as Windows-1252. If they look wrong, "
+        "save it as UTF-8."
+    )
+    return data.decode("cp1252", "replace").encode()
+
+
+def _is_utf8(data: bytes) -> bool:
+    try:
+        data.decode()
+    except UnicodeDecodeError:
+        return False
+    return True
+
+
+def _check_numbers(data: bytes) -> None:
+    if found := _ODD_NUMBER.search(data):
+        line = data.count(b"\n", 0, found.start()) + 1
+        text = found[0].decode(errors="replace").strip()[:60]
+        raise ValueError(
+            f"line {line} has {text!r}. Write numbers with a decimal point and a plain minus, "
+            "and put only spaces between them"
+        )
