@@ -10,6 +10,8 @@ from .entropy.stream import read_varint, varint
 
 MAGIC = b"\x89GSW"
 VERSION = 1
+_LENGTH_BYTES = 5
+_HEADER_BYTES = len(MAGIC) + 1 + _LENGTH_BYTES
 
 
 class Kind(IntEnum):
@@ -44,7 +46,8 @@ class Section(NamedTuple):
 
 
 def pack(sections: list[Section]) -> bytes:
-    parts = [MAGIC + bytes([VERSION]) + varint(sum(section.size for section in sections))]
+    length = _HEADER_BYTES + sum(section.size for section in sections)
+    parts = [MAGIC + bytes([VERSION]) + length.to_bytes(_LENGTH_BYTES, "little")]
     checksum = zlib.crc32(parts[0])
     for kind, method, payload in sections:
         body = bytes([kind, method]) + varint(len(payload)) + payload
@@ -58,10 +61,10 @@ def unpack(data: bytes) -> list[Section]:
     if not data or not MAGIC.startswith(data[: len(MAGIC)]):
         cause = "is not a Schnyder Woods file" if data else "is empty: truncated, or never written"
         raise FormatError(f"The file {cause}. Choose a .gsw file that Schnyder Woods exported.")
-    declared, offset = read_varint(data, len(MAGIC) + 1)
     if len(data) > len(MAGIC) and data[len(MAGIC)] > VERSION:
         raise _newer(f"has format version {data[len(MAGIC)]}")
-    end, checksum = offset + declared, zlib.crc32(data[:offset])
+    offset, checksum = _HEADER_BYTES, zlib.crc32(data[:_HEADER_BYTES])
+    end = int.from_bytes(data[offset - _LENGTH_BYTES : offset], "little")
     sections = []
     while offset < len(data):
         size, start = read_varint(data, offset + 2)
@@ -72,7 +75,7 @@ def unpack(data: bytes) -> list[Section]:
             raise damaged(f"the checksum of the section at byte {offset} is wrong")
         sections.append(_known(data[offset], data[offset + 1], data[start : start + size]))
         offset = start + size + 4
-    if len(data) < end:
+    if len(data) < max(end, _HEADER_BYTES):
         raise FormatError(
             f"The file is truncated: it ends after {len(data):,} bytes. Copy or export it again."
         )

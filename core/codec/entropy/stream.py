@@ -67,6 +67,19 @@ class Writer:
     def symbols(self, starts: Array, sizes: Array) -> None:
         self._blocks.append((starts.astype(np.int32), sizes.astype(np.int32)))
 
+    def add_shortest(self, others: "list[Writer]") -> None:
+        """Go on with what the shortest of these writers holds."""
+        shortest = others[0] if len(others) == 1 else min(others, key=Writer.size)
+        self._flush()
+        shortest._flush()
+        self._fields += shortest._fields
+        self._blocks += shortest._blocks
+
+    def size(self) -> float:
+        """In bits, so far."""
+        plain = sum(self._widths) + sum(int(widths.sum()) for _, widths in self._fields)
+        return float(plain - sum(np.log2(sizes / rans.TOTAL).sum() for _, sizes in self._blocks))
+
     def finish(self) -> bytes:
         self._flush()
         plain = _pack(*map(np.concatenate, zip(*self._fields, strict=True)))

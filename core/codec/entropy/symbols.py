@@ -11,8 +11,8 @@ from .rans import TOTAL
 from .stream import Reader, Writer
 from .tree import Features, Tree, grow, questions_about, read_tree
 
-_SAMPLE = 50_000
-_FEWEST_FOR_TREE = 24
+_SAMPLE = 32_000
+_FEWEST_FOR_TREE = 48
 
 
 class Model:
@@ -51,7 +51,7 @@ class Model:
             stride += 2
         done = 0
         while done < count:
-            end = min(done + max(2, done // 2, self._seen // 16), count)
+            end = min(done + max(4, done * 3 // 4, self._seen // 4), count)
             yield np.arange(done, end, dtype=np.int64) * stride % count
             done = end
 

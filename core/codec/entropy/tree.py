@@ -113,8 +113,9 @@ def grow(
         _, node, question, items = heapq.heappop(offers)
         splits[node] = question
         yes = features[question[0]][items] <= question[1]
-        consider(2 * node, items[yes])
-        consider(2 * node + 1, items[~yes])
+        if len(splits) + 1 < max_leaves:
+            consider(2 * node, items[yes])
+            consider(2 * node + 1, items[~yes])
 
     nodes, pending = [], [1]
     while pending:

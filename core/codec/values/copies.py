@@ -14,6 +14,7 @@ from ..entropy.stream import Reader, Writer
 from ..entropy.symbols import as_feature
 from .elements import Elements
 from .pieces import Pieces, read_originals
+from .prices import row_bits
 from .residuals import read_residuals, write_residuals
 
 _ROUNDS = 4
@@ -166,13 +167,6 @@ def _fit(pairing: Pairing, rows: Array) -> tuple[Array, Array, Array, Array]:
 
     moved, mapped = outcome(0 * turned), outcome(turned)
     return outcome(turned * (mapped[3] < moved[3])[:, None, None])
-
-
-def row_bits(residuals: Array) -> Array:
-    """Roughly what each row of residuals takes."""
-    lengths = bit_lengths(np.abs(residuals.astype(np.int64)))
-    bits: Array = (lengths + 1.5 * (lengths > 0) + 0.3) @ np.ones(residuals.shape[1])
-    return bits
 
 
 def _entry_features(pairing: Pairing, rows: Array, is_turned: Array) -> list[Array]:

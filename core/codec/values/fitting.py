@@ -9,7 +9,8 @@ from .stencil import SLOTS, Stencil
 
 _MAX_LEAVES = 64
 _LEAF_BITS = 8 * SLOTS
-_ROUNDS = 5
+_ELEMENTS_PER_LEAF = 300
+_ROUNDS = 4
 # Statistics of an element are the upper triangle of the Gram matrix of (slots, target).
 _ROWS, _COLUMNS = np.triu_indices(SLOTS)
 _SQUARE = np.zeros((SLOTS, SLOTS), np.intp)
@@ -28,14 +29,26 @@ class Sample:
     def weights(self) -> Weights:
         return _fit(self._offsets, self._features, self._share)
 
+    def errs_along_surface(self, weights: Weights) -> bool:
+        """Whether errors along the normal are smaller than those on the axis nearest to it."""
+        ahead, normal = self._guesses(weights)
+        misses = self._offsets[:, -1] - ahead
+        on_axis = np.take_along_axis(misses, np.abs(normal).argmax(axis=1)[:, None], axis=1)
+        across = np.einsum("ec,ec->e", misses, normal)
+        return bool(np.log2((1 + np.abs(on_axis[:, 0])) / (1 + np.abs(across))).mean() > 0.1)
+
     def heights(self, weights: Weights) -> Weights:
         """Weights for the part along the normal that `weights` give."""
+        normal = self._guesses(weights)[1]
+        return _fit(self._offsets @ normal[:, :, None], self._features, self._share)
+
+    def _guesses(self, weights: Weights) -> tuple[Array, Array]:
+        """The predicted offsets, and normals whose largest coordinate is 1."""
         offsets = self._offsets
         rows = weights.table[weights.tree.classify(self._features, len(offsets))]
-        ahead = np.einsum("es,esc->ec", rows / 2**weights.precision, offsets[:, :-1])
+        ahead = ((rows / 2**weights.precision)[:, None] @ offsets[:, :-1])[:, 0]
         normal = cross(ahead, offsets[:, 1] - offsets[:, 0])
-        normal /= np.abs(normal).max(axis=1, keepdims=True) + 1e-9
-        return _fit(offsets @ normal[:, :, None], self._features, self._share)
+        return ahead, normal / (np.abs(normal).max(axis=1, keepdims=True) + 1e-9)
 
 
 def _fit(offsets: Array, features: list[Array], share: float) -> Weights:
@@ -72,11 +85,8 @@ def _reweighted(
         signed = np.column_stack([solution, -np.ones(len(solution))])[classes]
         misses = (signed[:, None] @ offsets)[:, 0]
         errors = np.einsum("ec,ec->e", misses, misses)
-        trust = 1 / (errors + FLOOR * np.median(errors / reach) * reach + 1)
+        trust = 1 / (errors + 0.2 * np.median(errors / reach) * reach + 1)
     return solution, trust, errors
-
-
-FLOOR = 1.0
 
 
 def _solve(sums: Array) -> tuple[Array, Array]:
@@ -90,7 +100,8 @@ def _solve(sums: Array) -> tuple[Array, Array]:
 
 def _grow(statistics: Array, features: list[Array], columns: int, share: float) -> Tree:
     """The last statistic counts elements."""
-    if len(statistics) < 4 * SLOTS:
+    max_leaves = min(int(len(statistics) / share) // _ELEMENTS_PER_LEAF, _MAX_LEAVES)
+    if max_leaves < 2:
         return Tree()
     cell, firsts = number_groups(first_equal_row(np.stack(features, axis=1)))
     statistics = np.add.reduceat(statistics[stable_order(cell)], starts_of(np.bincount(cell)))
@@ -104,10 +115,12 @@ def _grow(statistics: Array, features: list[Array], columns: int, share: float) 
 
     def bits(sums: Array) -> Array:
         count = np.rint(sums[:, -1])
-        costs, sums, count = np.zeros(len(sums)), sums[filled := count > 0], count[count > 0]
+        # A class too small to pay for its weights is not worth solving.
+        costs, filled = np.where(count > 0, np.inf, 0), count > 2 * SLOTS
+        sums, count = sums[filled], count[filled]
         # A small class fits too well; the added error stands for that.
         error = (np.maximum(_solve(sums)[1], 0) + 0.02 * count + 1) / (count + 1)
         costs[filled] = columns / 2 * count * np.log2(error) + _LEAF_BITS * share + 2 * SLOTS
         return costs
 
-    return grow(features, questions, sums_of_yes, bits, _MAX_LEAVES)
+    return grow(features, questions, sums_of_yes, bits, max_leaves)

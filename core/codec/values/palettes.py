@@ -6,6 +6,8 @@ from ...arrays import Array, run_heads
 from ..damage import require
 from ..entropy.integers import estimated_bits, read_integers, write_integers
 from ..entropy.stream import Reader, Writer
+from .elements import Elements
+from .prices import rough_residuals
 
 
 class Palettes:
@@ -41,16 +43,21 @@ def read_palettes(reader: Reader, width: int, count: int) -> Palettes:
     return Palettes([np.cumsum(read_integers(reader, reader.number(count))) for _ in range(width)])
 
 
-def palettes_to_try(rows: Array) -> list[Palettes]:
-    """None at all; and, if there are any, those of the columns whose values are few and far apart."""
+def best_palettes(rows: Array, elements: Elements) -> Palettes:
+    """One for each column whose values are few and far apart, if together they pay."""
     nothing = np.zeros(0, np.int64)
     columns = []
     for column in rows.T:
         values = _distinct(column)
         is_sparse = 2 * len(values) <= len(rows) and 2 * len(values) < values[-1] - values[0]
         columns.append(values if is_sparse else nothing)
-    plain = Palettes([nothing] * len(columns))
-    return [plain, Palettes(columns)] if any(map(len, columns)) else [plain]
+    plain, palettes = Palettes([nothing] * len(columns)), Palettes(columns)
+    if not any(map(len, columns)):
+        return plain
+    before, after = (
+        estimated_bits(rough_residuals(r, elements)) for r in (rows, palettes.ranks(rows))
+    )
+    return palettes if after + palettes.bits() < before else plain
 
 
 def _distinct(column: Array) -> Array:

@@ -5,20 +5,16 @@ import numpy as np
 from ...arrays import Array
 from ..entropy.stream import Reader, Writer
 from .elements import Elements
-from .palettes import palettes_to_try, read_palettes
-from .predictors import predictors_for, read_predictor
+from .palettes import best_palettes, read_palettes
+from .predictors import best_predictor, read_predictor
 from .residuals import read_residuals, write_residuals
 from .setting import Setting
 
 
 def write_predicted(writer: Writer, rows: Array, setting: Setting, smooth: bool) -> None:
-    plans = (
-        (palettes.bits() + predictor.bits(ranks), palettes, ranks, predictor)
-        for palettes in palettes_to_try(rows)
-        for ranks in [palettes.ranks(rows)]
-        for predictor in predictors_for(ranks, setting, smooth)
-    )
-    _, palettes, ranks, predictor = min(plans, key=lambda plan: plan[0])
+    palettes = best_palettes(rows, setting.elements)
+    ranks = palettes.ranks(rows)
+    predictor = best_predictor(ranks, setting, smooth)
     palettes.write(writer)
     predictor.write(writer)
     write_residuals(writer, predictor.residuals(ranks), setting.elements, predictor.hints)

@@ -1,6 +1,5 @@
 """The ways to predict a row of integers, and the choice among them."""
 
-from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -18,7 +17,7 @@ from .linear import Linear, Weights, linear_of, read_weights
 from .setting import Setting
 
 USUAL, PARENT, LINEAR = 0, 1, 2
-_SAMPLE = 20_000
+_SAMPLE = 12_000
 _FEWEST_TO_FIT = 16
 
 
@@ -59,9 +58,11 @@ class Predictor:
         if self.kind == LINEAR:
             residuals = self.linear.residuals(rows, members)
         else:
-            residuals = self.residuals(rows)[members]
+            is_usual = self.kind == USUAL
+            guess = self.usual if is_usual else rows[self.setting.elements.parents[members]]
+            residuals = rows[members] - guess
         self.write(writer := Writer())
-        return estimated_bits(residuals) * len(rows) / len(members) + 8 * len(writer.finish())
+        return estimated_bits(residuals) * len(rows) / len(members) + writer.size()
 
     def write(self, writer: Writer) -> None:
         writer.number(self.kind)
@@ -97,19 +98,20 @@ def read_predictor(reader: Reader, setting: Setting, width: int) -> Predictor:
     return Predictor(setting, kind, None, weights, heights, is_guided)
 
 
-def predictors_for(rows: Array, setting: Setting, smooth: bool) -> Iterator[Predictor]:
-    """Those worth trying. Weights are fitted only to values that may be smooth."""
+def best_predictor(rows: Array, setting: Setting, smooth: bool) -> Predictor:
+    """Weights are fitted only to values that may be smooth."""
     middle = np.sort(rows[sample_of(len(rows), 1001)], axis=0)
-    yield Predictor(setting, USUAL, middle[len(middle) // 2])
-    yield Predictor(setting, PARENT)
+    plain = [Predictor(setting, USUAL, middle[len(middle) // 2]), Predictor(setting, PARENT)]
+    costs = [(predictor.bits(rows), predictor) for predictor in plain]
     members = np.flatnonzero(setting.stencil.level) if smooth else np.zeros(0, np.intp)
     if len(members) >= _FEWEST_TO_FIT:
-        sample = Sample(
-            rows, setting.stencil, members[sample_of(len(members), _SAMPLE)], len(members)
-        )
+        picks = members[sample_of(len(members), _SAMPLE)]
+        sample = Sample(rows, setting.stencil, picks, len(members))
         weights = sample.weights()
-        yield Predictor(setting, LINEAR, None, weights)
+        fitted = [Predictor(setting, LINEAR, None, weights)]
         if setting.positions is not None:
-            yield Predictor(setting, LINEAR, None, weights, None, True)
-        if rows.shape[1] == 3:
-            yield Predictor(setting, LINEAR, None, weights, sample.heights(weights))
+            fitted.append(Predictor(setting, LINEAR, None, weights, None, True))
+        if rows.shape[1] == 3 and sample.errs_along_surface(weights):
+            fitted.append(Predictor(setting, LINEAR, None, weights, sample.heights(weights)))
+        costs += [(predictor.bits(rows), predictor) for predictor in fitted]
+    return min(costs, key=lambda cost: cost[0])[1]

@@ -1,0 +1,102 @@
+"""What can be taken away before prediction, in this order.
+
+Mirror images are folded over, rows that then repeat are stored once, and copied pieces are set
+aside.
+"""
+
+import numpy as np
+
+from ...arrays import Array, first_equal_row, indices
+from ..entropy.stream import Reader, Writer
+from .copies import find_copies, read_copies
+from .mirrors import Fold, find_fold, read_fold
+from .palettes import best_palettes
+from .pieces import write_originals
+from .predicted import read_predicted, write_predicted
+from .prices import rough_residuals, row_bits
+from .references import References, read_references
+from .setting import Setting
+
+# Fewer rows have little to gain from a second trial, and more would take too long.
+_TRIED_TWICE = range(4_000, 60_000)
+
+
+class Reduction:
+    """The reductions that seem to pay, if prediction would take `prices` bits for each row."""
+
+    def __init__(self, rows: Array, setting: Setting, prices: Array) -> None:
+        self._whole = setting.elements
+        self._folds: list[Fold] = []
+        unsaved = prices.copy()
+        for axis in range(rows.shape[1] if rows.shape[1] > 1 else 0):
+            if fold := find_fold(rows, axis, unsaved):
+                self._folds.append(fold)
+                rows = fold.mirror(rows)
+        self._references = _worthwhile_references(rows, setting, prices)
+        if self._references:
+            firsts = self._references.firsts
+            rows, prices = rows[firsts], prices[firsts]
+            setting = setting.merged(self._references.group, firsts)
+        self._copies = find_copies(rows, setting.elements, setting.pieces, prices)
+        self._rows, self._setting = rows, setting
+
+    @property
+    def outline(self) -> tuple[int, int, bool]:
+        """Reductions with the same outline come to about the same size."""
+        return len(self._folds), len(self._rows), self._copies is None
+
+    def written(self) -> Writer:
+        writer, rows, setting, copies = Writer(), self._rows, self._setting, self._copies
+        writer.number(len(self._folds))
+        for fold in self._folds:
+            fold.write(writer, self._whole)
+        writer.flag(self._references)
+        if self._references:
+            self._references.write(writer)
+        writer.flag(copies)
+        if copies:
+            write_originals(writer, copies.original, setting.pieces)
+            others = copies.others(len(rows))
+            write_predicted(writer, rows[others], setting.only(others), smooth=True)
+            copies.write_values(writer, rows, setting.elements)
+        else:
+            write_predicted(writer, rows, setting, smooth=True)
+        return writer
+
+
+def reductions_for(rows: Array, setting: Setting) -> list[Reduction]:
+    """Prices are rough. So both a wary and an eager choice may be tried."""
+    ranks = best_palettes(rows, setting.elements).ranks(rows)
+    prices = row_bits(rough_residuals(ranks, setting.elements))
+    factors = (0.7, 1.4) if len(rows) in _TRIED_TWICE else (0.75,)
+    reductions = (Reduction(rows, setting, factor * prices) for factor in factors)
+    return list({reduction.outline: reduction for reduction in reductions}.values())
+
+
+def read_reduced(reader: Reader, width: int, setting: Setting) -> Array:
+    folds = [read_fold(reader, width, setting.elements) for _ in range(reader.number(width))]
+    group = None
+    if reader.flag():
+        group, firsts = read_references(reader, setting.elements)
+        setting = setting.merged(group, firsts)
+    if reader.flag():
+        copies = read_copies(reader, setting.elements, setting.pieces)
+        rows = np.zeros((setting.elements.count, width), np.int32)
+        others = copies.others(len(rows))
+        rows[others] = read_predicted(reader, width, setting.only(others))
+        copies.read_values(reader, rows, setting.elements)
+    else:
+        rows = read_predicted(reader, width, setting)
+    rows = rows if group is None else rows.take(group, axis=0)
+    for fold in reversed(folds):
+        rows = fold.mirror(rows)
+    return rows
+
+
+def _worthwhile_references(rows: Array, setting: Setting, prices: Array) -> References | None:
+    first = first_equal_row(rows)
+    saved = prices[first != indices(len(first))].sum()
+    if 100 * saved < prices.sum():
+        return None
+    references = References(first, setting.elements)
+    return references if references.bits() < saved else None
