@@ -15,7 +15,7 @@ from .refusal import RefusalError, active_mesh, check_local, poll_mesh
 from .results import State, open_results, remove_results, results_of, store, wood_state
 from .settings import WOOD_VIEW_NAMES, RootOption
 from .snapshot import Snapshot, take_snapshot
-from .woods import grow_wood
+from .woods import forget_woods, grow_wood
 
 
 class Computed(NamedTuple):
@@ -79,6 +79,7 @@ class MESH_OT_schnyder_clear(bpy.types.Operator):
         _, mesh = active_mesh(context)
         remove_wood(mesh)
         remove_results(mesh)
+        forget_woods()
         redraw_viewports()
         return {"FINISHED"}
 
@@ -108,8 +109,8 @@ def _active_face(mesh: bpy.types.Mesh) -> int:
         faces.index_update()
         if faces.active is not None:
             return faces.active.index
-    elif 0 <= mesh.polygons.active < len(mesh.polygons):
-        return mesh.polygons.active
+    elif (active := mesh.polygons.active) is not None and 0 <= active < len(mesh.polygons):
+        return active
     raise RefusalError("No face is active; click one in Edit Mode, or turn off From Active Face.")
 
 

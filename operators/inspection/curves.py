@@ -1,6 +1,7 @@
 """Make Curves: a view of the wood as a curve object, which renders."""
 
-from typing import Any
+from contextlib import suppress
+from typing import Any, NamedTuple
 
 import bpy
 import numpy as np
@@ -19,6 +20,14 @@ from .woods import grow_wood
 
 # With more tubes than this they get four sides instead of eight.
 _ROUND_TUBES = 20_000
+_SPLINES_PER_STEP = 1_000
+
+
+class Bare(NamedTuple):
+    """A curve with no object yet, and the pen for each of its empty material slots."""
+
+    curve: bpy.types.Curve
+    slots: list[Pen]
 
 
 class MESH_OT_schnyder_make_curves(VirtualOption, Job):
@@ -30,31 +39,28 @@ class MESH_OT_schnyder_make_curves(VirtualOption, Job):
     view: EnumProperty(name="View", description="What to turn into curves", items=WOOD_VIEWS)
     thickness: FloatProperty(
         name="Thickness",
-        description="At 1, the curves are about a tenth as thick as a typical edge is long",
+        description="At 1, the curves are a fifteenth as thick as a typical edge is long",
         default=1.0,
         min=0.01,
         soft_max=4.0,
     )
 
-    def start(
-        self, obj: bpy.types.Object, mesh: bpy.types.Mesh, snapshot: Snapshot
-    ) -> Steps[tuple[list[Tubes], float]]:
+    def start(self, obj: bpy.types.Object, mesh: bpy.types.Mesh, snapshot: Snapshot) -> Steps[Bare]:
         if not len(snapshot.geometry.face_sizes):
             raise RefusalError("The mesh has no faces, and so no wood; add some faces.")
         return _steps(snapshot, root_face_of(mesh), self.view, self.show_virtual, self.thickness)
 
     def apply(
-        self,
-        obj: bpy.types.Object,
-        mesh: bpy.types.Mesh,
-        snapshot: Snapshot,
-        result: tuple[list[Tubes], float],
+        self, obj: bpy.types.Object, mesh: bpy.types.Mesh, snapshot: Snapshot, result: Bare
     ) -> None:
         # Undo in Edit Mode would not take a new object back.
         if obj.mode == "EDIT":
             bpy.ops.object.mode_set(mode="OBJECT")
         name = f"{obj.name} {next(view[1] for view in WOOD_VIEWS if view[0] == self.view)}"
-        curves = bpy.data.objects.new(name, _curve(name, *result))
+        result.curve.name = name
+        for slot, pen in enumerate(result.slots):
+            result.curve.materials[slot] = _material(pen)
+        curves = bpy.data.objects.new(name, result.curve)
         curves.parent = obj
         _collection_for(obj).objects.link(curves)
         self.report({"INFO"}, f'Added "{curves.name}" as a child of "{obj.name}".')
@@ -62,39 +68,51 @@ class MESH_OT_schnyder_make_curves(VirtualOption, Job):
 
 def _steps(
     snapshot: Snapshot, root_face: int, view: str, virtual: bool, thickness: float
-) -> Steps[tuple[list[Tubes], float]]:
-    wood = yield from stage(grow_wood(snapshot, root_face), 0.0, 0.5)
+) -> Steps[Bare]:
+    wood = yield from stage(grow_wood(snapshot, root_face), 0.0, 0.1)
     radius = thickness * tube_radius(snapshot.geometry)
-    tubes = tubes_of(wood_figure(wood, view, virtual=virtual), radius)
-    if not tubes:
+    all_tubes = tubes_of(wood_figure(wood, view, virtual=virtual), radius)
+    if not all_tubes:
         raise RefusalError("That view of this mesh is empty; choose another view.")
-    yield 0.6
-    return tubes, radius
-
-
-def _curve(name: str, all_tubes: list[Tubes], radius: float) -> bpy.types.Curve:
-    curve = bpy.data.curves.new(name, "CURVE")
+    # Adding splines is most of the work, so it happens in steps too, on a curve with no user.
+    curve = bpy.data.curves.new("Schnyder scratch", "CURVE")
     curve.dimensions, curve.bevel_depth = "3D", radius
-    curve.bevel_resolution = 2 if sum(len(each.points) for each in all_tubes) < _ROUND_TUBES else 0
-    slots: dict[int, int] = {}
+    try:
+        return Bare(curve, (yield from stage(_add_splines(curve, all_tubes), 0.1, 1.0)))
+    except ReferenceError:
+        raise RefusalError("The file changed during Make Curves; run it again.") from None
+    except GeneratorExit:
+        with suppress(ReferenceError):
+            bpy.data.curves.remove(curve)
+        raise
+
+
+def _add_splines(curve: bpy.types.Curve, all_tubes: list[Tubes]) -> Steps[list[Pen]]:
+    """Returns a pen for each material slot."""
+    total = sum(len(each.points) for each in all_tubes)
+    curve.bevel_resolution = 2 if total < _ROUND_TUBES else 0
+    by_color = {each.pen.color: each.pen for each in all_tubes}
+    for _ in by_color:
+        curve.materials.append(None)
+    done = 0
     for pen, points, radii in all_tubes:
-        if pen.color not in slots:
-            slots[pen.color] = len(slots)
-            curve.materials.append(_material(pen))
+        slot = list(by_color).index(pen.color)
         weighted = np.pad(points, ((0, 0), (0, 0), (0, 1)), constant_values=1)
         for tube, tube_radii in zip(weighted.reshape(len(points), -1), radii, strict=True):
+            if (done := done + 1) % _SPLINES_PER_STEP == 0:
+                yield done / total
             spline = curve.splines.new("POLY")
             spline.points.add(len(tube_radii) - 1)
             spline.points.foreach_set("co", tube)
             spline.points.foreach_set("radius", tube_radii)
-            spline.material_index = slots[pen.color]
-    return curve
+            spline.material_index = slot
+    return list(by_color.values())
 
 
 def _material(pen: Pen) -> bpy.types.Material:
     """Shared by all curves, so that the artist restyles a colour once."""
     name = f"Schnyder {COLOR_NAMES[pen.color]}"
-    material: Any = bpy.data.materials.get((name, None))  # type: ignore[arg-type]
+    material: Any = bpy.data.materials.get((name, None))
     if material is None:
         material = bpy.data.materials.new(name)
         material.diffuse_color = (*pen.linear_color, 1.0)

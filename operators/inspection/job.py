@@ -16,12 +16,12 @@ from .snapshot import Snapshot, take_snapshot
 from .spotlight import forget_pick
 
 _SLICE_SECONDS = 0.15
-_NAVIGATION = ("MIDDLEMOUSE", "WHEEL", "TRACKPAD", "NDOF", "MOUSEMOVE", "MOUSEROTATE")
+_NAVIGATION = ("MIDDLEMOUSE", "WHEEL", "TRACKPAD", "NDOF", "MOUSEROTATE")
 
 
 @dataclass
 class Progress:
-    operator: str
+    operator: type[bpy.types.Operator]
     timer: bpy.types.Timer
     fraction: float = 0.0
 
@@ -70,7 +70,7 @@ class Job(bpy.types.Operator):
     """The overlay's views that show the result. A click turns to the first, unless one is on."""
 
     def start(self, obj: bpy.types.Object, mesh: bpy.types.Mesh, snapshot: Snapshot) -> Steps[Any]:
-        """Read what is needed now. The steps must not hold on to any of Blender's data."""
+        """Read what is needed now. The object and its mesh may be gone by the next step."""
         raise NotImplementedError
 
     def apply(
@@ -105,7 +105,7 @@ class Job(bpy.types.Operator):
         except RefusalError as refusal:
             return self._refuse(refusal)
         manager = bpy.data.window_managers[0]
-        _running = Progress(self.bl_idname, manager.event_timer_add(0.01, window=context.window))
+        _running = Progress(type(self), manager.event_timer_add(0.01, window=context.window))
         outcome = self._work(context, waited=False)
         if "RUNNING_MODAL" in outcome:
             manager.modal_handler_add(self)

@@ -44,13 +44,13 @@ COLORS = (
     Pen("Yellow (color 1)", _YELLOW, "arrow", thinnest=0),
     Pen("Blue (color 2)", _BLUE, "arrow", thinnest=0),
 )
-SPECIAL = Pen("Special edge, two per handle", _WHITE, weight=5.4, thinnest=0.6)
-SPECIAL_BED = Pen("", _BLACK, weight=4.4, thinnest=SPECIAL.thinnest)
+SPECIAL = Pen("Special edge, two per handle", _WHITE, weight=6.0, thinnest=0.6)
+SPECIAL_BED = Pen("", _BLACK, weight=5.1, thinnest=SPECIAL.thinnest)
 ROOT_FACE = Pen("Root face", _GREEN, "fill")
 ROOT_EDGE = Pen("", _BLACK, thinnest=0)
 ROOT_MARK = Pen("", _GREEN, "ring", weight=9.0)
-CUT_GRAPH = Pen("Cut-graph", _BLUE, thinnest=0)
-LOOP = Pen("Loop", _BLUE, weight=1.8, thinnest=0.55)
+CUT_GRAPH = Pen("Cut-graph", _BLUE, weight=0.85, thinnest=0)
+LOOP = Pen("Loop", _BLUE, weight=2.1, thinnest=0.5)
 
 CONQUERED = Pen("Conquered", _WHITE, "fill", opacity=0.25)
 FRONT = Pen("Front", _BLACK, weight=1.4, thinnest=0.55)
@@ -73,7 +73,7 @@ IN_LEGEND_ORDER = (
 
 def copy_pen(color: int, side: int) -> Pen:
     """For one copy of a special edge: on its left if `side` is 1, on its right if -1."""
-    return COLORS[color]._replace(label="", shift=0.95 * side, thinnest=SPECIAL.thinnest)
+    return COLORS[color]._replace(label="", shift=0.8 * side, thinnest=SPECIAL.thinnest)
 
 
 def _linear(value: float) -> float:

@@ -98,7 +98,7 @@ class MESH_OT_schnyder_select(bpy.types.Operator):
 
 def _select_only(mesh: bpy.types.Mesh, domain: str, elements: Array) -> None:
     bpy.ops.mesh.select_all(action="DESELECT")
-    bpy.ops.mesh.select_mode(type=_SELECT_MODES[domain])  # type: ignore[arg-type]
+    bpy.ops.mesh.select_mode(type=_SELECT_MODES[domain])
     editable = bmesh.from_edit_mesh(mesh)
     sequence: Any = {"POINT": editable.verts, "EDGE": editable.edges, "FACE": editable.faces}[
         domain

@@ -14,7 +14,7 @@ from .pens import Pen
 _MOST_ARROWS = 40_000
 # Along a tube: where each point lies, from 0 to 1, and its radius.
 _PLAIN = np.array([(0, 1), (1, 1)], np.float32)
-_ARROW = np.array([(0, 1), (0.44, 1), (0.445, 2.5), (0.72, 1), (1, 1)], np.float32)
+_ARROW = np.array([(0, 1), (0.46, 1), (0.465, 2.7), (0.68, 1), (1, 1)], np.float32)
 
 
 class Tubes(NamedTuple):
@@ -26,11 +26,11 @@ class Tubes(NamedTuple):
 
 
 def tube_radius(mesh: Mesh) -> float:
-    """A twentieth of the typical edge."""
+    """A thirtieth of the typical edge."""
     with np.errstate(all="ignore"):
         lengths = np.linalg.norm(np.diff(mesh.positions[mesh.edges], axis=1), axis=2)
     lengths = lengths[np.isfinite(lengths) & (lengths > 0)]
-    return float(np.median(lengths)) / 20 if len(lengths) else 0.01
+    return float(np.median(lengths)) / 30 if len(lengths) else 0.01
 
 
 def tubes_of(figure: list[Layer], radius: float) -> list[Tubes]:
@@ -45,7 +45,7 @@ def _tubes(layer: Layer, radius: float, with_arrows: bool) -> Tubes:
     pen, tails, spans = layer.pen, layer.points[:, 0], layer.points[:, 1] - layer.points[:, 0]
     along, widths = (_ARROW if pen.shape == "arrow" and with_arrows else _PLAIN).T
     weight = 1.0 if pen == pens.SPECIAL else pen.weight
-    weights = weight * np.clip(layer.room / (12 * radius), max(pen.thinnest, 0.25), 1)
+    weights = weight * np.clip(layer.room / (18 * radius), max(pen.thinnest, 0.25), 1)
     if layer.aside is not None:
         tails = tails + 2 * radius * layer.aside
     points = tails[:, None] + along[:, None] * spans[:, None]

@@ -6,6 +6,7 @@ of its own, and only the UVs come back.
 
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
+from typing import Any
 
 import bmesh
 import bpy
@@ -42,7 +43,7 @@ def _copy_in_a_scene(mesh: bpy.types.Mesh) -> Iterator[bpy.types.Mesh]:
     """Within this, the context is that scene, and the copy is its active object."""
     with ExitStack() as undo:
         with readable(mesh) as source:
-            copy = source.copy()
+            copy: Any = source.copy()
         undo.callback(bpy.data.meshes.remove, copy)
         # Unwrap takes the aspect ratio of the materials' images into account.
         for material in mesh.materials[len(copy.materials) :]:

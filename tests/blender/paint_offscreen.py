@@ -10,6 +10,7 @@ from pathlib import Path
 import bpy
 import gpu
 import numpy as np
+from gpu_extras.batch import batch_for_shader
 from mathutils import Matrix
 
 SIZE = 128
@@ -26,6 +27,16 @@ def start_graphics():
     bpy.ops.render.render()
 
 
+def draw_into_depth(triangle, projection):
+    shader = gpu.shader.from_builtin("UNIFORM_COLOR")
+    gpu.matrix.load_identity()
+    gpu.matrix.load_projection_matrix(projection)
+    gpu.state.depth_mask_set(True)
+    shader.uniform_float("color", (0, 0, 0, 0))
+    batch_for_shader(shader, "TRIS", {"pos": triangle}).draw(shader)
+    gpu.state.depth_mask_set(False)
+
+
 def paint_all():
     from schnyder_woods.operators.inspection import pens
     from schnyder_woods.operators.inspection.figures import layer
@@ -36,10 +47,13 @@ def paint_all():
     camera = Camera(Matrix.Identity(4), projection, SIZE, SIZE)
     screen = gpu.types.GPUOffScreen(SIZE, SIZE)
 
-    def painted(*layers, time=1.0):
+    def painted(*layers, time=1.0, surface=None):
         with screen.bind():
             buffer = gpu.state.active_framebuffer_get()
-            buffer.clear(color=(0, 0, 0, 0))
+            buffer.clear(color=(0, 0, 0, 0), depth=1)
+            gpu.state.depth_test_set("LESS_EQUAL")
+            if surface is not None:
+                draw_into_depth(surface, projection)
             paint(upload(list(layers)), camera, line_width=4, time=time)
             pixels = buffer.read_color(0, 0, SIZE, SIZE, 4, 0, "UBYTE")
         return np.array(pixels.to_list())
@@ -47,9 +61,12 @@ def paint_all():
     red, across = pens.COLORS[0], np.array([[(-0.75, 0, -1), (0.75, 0, -1)]])
     triangle = np.array([[(-1, -1, -1), (1, -1, -1), (0, 1, -1)]])
     out_of_sight = np.repeat(across + np.array((0, 9, 0)), 3000, axis=0)
+    slope = [(-9, -0.5, -0.5), (9, -0.5, -0.5), (0, 3, -4)]
     pictures = {
         "arrow": painted(layer(red, across)),
         "last_of_many": painted(layer(red, np.concatenate([out_of_sight, across]))),
+        "on_a_slope": painted(layer(red, across), surface=slope),
+        "under_a_slope": painted(layer(red, 1.5 * across), surface=slope),
         "crowded": painted(layer(red, across, room=np.array([0.05]))),
         "copy": painted(layer(pens.copy_pen(0, side=1), across)),
         "past_the_eye": painted(layer(pens.SEAM, np.array([[(0, -0.5, -2), (0, -0.5, 3)]]))),

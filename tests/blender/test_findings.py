@@ -1,5 +1,7 @@
 """The report: what it says, what a click selects, and when it is out of date."""
 
+from types import SimpleNamespace
+
 import bmesh
 import bpy
 import numpy as np
@@ -18,6 +20,7 @@ from inspecting import (
     values_of,
 )
 from schnyder_woods.operators.inspection.findings import LISTED, pack, unpack
+from schnyder_woods.operators.inspection.select import MESH_OT_schnyder_select
 
 CORNERS = np.array([(0, 0, 0), (1, 0, 0), (0, 1, 0), (0, 0, 1)])
 COLLECTIONS = {"POINT": "vertices", "EDGE": "edges", "FACE": "polygons"}
@@ -186,6 +189,15 @@ def test_results_of_another_version_are_out_of_date():
         bpy.ops.mesh.schnyder_select(group="SUMMARY")
     bpy.ops.mesh.schnyder_compute()
     assert len(select(obj, "SUMMARY", "parts")) == 288
+
+
+def test_a_tooltip_says_what_a_finding_means_and_what_a_click_does():
+    add_torus()
+    bpy.ops.mesh.schnyder_compute()
+    tooltip = MESH_OT_schnyder_select.description(
+        bpy.context, SimpleNamespace(group="SUMMARY", index=1)
+    )
+    assert tooltip.startswith("Tunnels") and tooltip.endswith("Select and frame 288 faces")
 
 
 def test_a_row_with_nothing_in_it_is_refused():

@@ -45,6 +45,11 @@ def test_strokes_beyond_the_first_row_are_drawn(pictures):
     assert np.array_equal(pictures["last_of_many"], pictures["arrow"])
 
 
+def test_a_surface_hides_what_is_behind_it_and_nothing_that_lies_on_it(pictures):
+    assert np.array_equal(pictures["on_a_slope"], pictures["arrow"])
+    assert not pictures["under_a_slope"].any()
+
+
 def test_a_crowded_arrow_is_a_pale_hairline(pictures):
     assert 0.3 < thickness(pictures["crowded"]).max() < 1
 

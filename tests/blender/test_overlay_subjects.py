@@ -4,6 +4,7 @@ import bpy
 import pytest
 from inspecting import add_torus, reshape, save_and_reload
 from schnyder_woods.operators.inspection.results import State
+from schnyder_woods.ui.inspection.regrow import fraction_grown
 from schnyder_woods.ui.inspection.status import status_of
 from schnyder_woods.ui.inspection.subjects import subject_of_view
 from schnyder_woods.ui.inspection.watch import sight_of
@@ -78,4 +79,5 @@ def test_the_replay_can_be_keyframed_and_is_saved(torus, tmp_path):
     bpy.context.scene.frame_set(11)
     settings = bpy.context.scene.schnyder
     assert (settings.view, settings.replay) == ("LOOPS", pytest.approx(50))
-    assert "Front" in [layer.pen.label for layer in subject().build()]
+    # A timer grows the wood again, and timers run only where there is a window.
+    assert subject().build() is None and fraction_grown() == 0

@@ -148,8 +148,6 @@ def reloading(window):
     assert active() is None
     yield from expect(window, set())
 
-    # As after a restart.
-    window.module("operators.inspection.woods").forget_woods()
     bpy.ops.wm.open_mainfile(filepath=path, load_ui=False)
     yield 0.2
     yield from expect(window, {BLUE, GREEN})
@@ -199,6 +197,14 @@ def interrupting(window):
     start_a_long_job(window)
     yield from window.settle()
     assert has_wood()
+
+    count = len(bpy.data.curves)
+    with window.viewport():
+        bpy.ops.mesh.schnyder_make_curves("INVOKE_DEFAULT", True)
+    yield from window.until(lambda: len(bpy.data.curves) > count, "the first splines")
+    escape()
+    yield from window.settle()
+    assert len(bpy.data.curves) == count
 
 
 def leaving(window):

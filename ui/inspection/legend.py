@@ -44,7 +44,7 @@ def draw_legend(context: Any, used: list[Pen]) -> None:
     to_corner = Matrix.Translation((left, bottom, 0)) @ Matrix.Scale(scale, 4)
     paint(_card(entries, width), Camera(to_corner, pixels, *screen), _LINE_WIDTH * scale)
 
-    with gpu.matrix.push_pop(), gpu.matrix.push_pop_projection():
+    with gpu.matrix.push_pop(), gpu.matrix.push_pop_projection():  # type: ignore[attr-defined]
         gpu.matrix.load_identity()
         gpu.matrix.load_projection_matrix(pixels)
         blf.color(_FONT, 0.04, 0.04, 0.05, 1.0)
@@ -85,6 +85,8 @@ def _sample(pen: Pen, height: float) -> list[Layer]:
     if pen.shape in ("dot", "ring"):
         start = end = _PADDING + _SAMPLE // 2
         pen = pen._replace(weight=min(pen.weight, 6.5))
+    elif pen.label == pens.SPECIAL.label:
+        start, end = start + 4, end - 4
     points = np.array([[(start, height, 0), (end, height, 0)]])
     if pen.label != pens.SPECIAL.label:
         return [layer(pen, points)]

@@ -53,8 +53,10 @@ def _paint_in_depth(
     gpu.state.depth_mask_set(False)
     if behind:
         gpu.state.depth_test_set("GREATER")
-        lines = [layer for layer in figure if layer.pen != CONQUERED]
+        lines = [each for each in figure if each.pen.shape != "ring" and each.pen != CONQUERED]
         paint(lines, camera, width, time, opacity * behind)
+        # Rings are there to lead to what cannot be seen.
+        paint([each for each in figure if each.pen.shape == "ring"], camera, width, time, opacity)
     gpu.state.depth_test_set("LESS_EQUAL")
     paint(figure, camera, width, time, opacity)
     gpu.state.depth_test_set("NONE")

@@ -52,7 +52,7 @@ def paint(
     for pen, data in figure:
         shader = tools.fill_shader if pen.shape == "fill" else tools.stroke_shader
         shader.bind()
-        shader.uniform_float("to_clip", projection @ camera.to_view)  # type: ignore[arg-type]
+        shader.uniform_float("to_clip", projection @ camera.to_view)
         shader.uniform_float("screen", (camera.width, camera.height, *lift))
         shader.uniform_float("color", (*pen.linear_color, pen.opacity * opacity))
         if isinstance(data, gpu.types.GPUBatch):

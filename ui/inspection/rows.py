@@ -46,7 +46,7 @@ class SCHNYDER_UL_findings(bpy.types.UIList):
         detail = finding.detail
         if self.list_id == "HANDLES":
             detail = length_text(finding.length * (growth(results, context.active_object) or 1))
-        text = f"{finding.label}:  {detail}" if detail else finding.label
+        text = f"{finding.label}  ·  {detail}" if detail else finding.label
         _button(layout, context, self.list_id, index, text)
 
     def draw_filter(self, context: Any, layout: Any) -> None:

@@ -65,7 +65,8 @@ def subject_of_pick(context: bpy.types.Context, status: Status) -> Subject | Non
     state = status.handles if pick.group == "HANDLES" else status.wood
     if row is None or sight.snapshot is None or not sight.is_current or state is not State.CURRENT:
         return None
-    mesh, key = sight.snapshot.geometry, (pick, sight.snapshot.shape_stamp)
+    mesh = sight.snapshot.geometry
+    key = pick, sight.snapshot.shape_stamp, tuple(status.results.handles_metric)
     # Whole parts show well enough as selected faces.
     if row.domain == "FACE" and pick.group != "DEFECTS":
         return Subject(key, list)

@@ -13,6 +13,7 @@ from bpy.app.handlers import persistent
 
 from ...operators.inspection.job import redraw_viewports
 from ...operators.inspection.snapshot import Snapshot, take_snapshot
+from ...operators.inspection.woods import forget_woods
 
 _MESHES_KEPT = 4
 # The pause, in multiples of the time that reading takes: a heavy mesh must stay easy to edit.
@@ -91,6 +92,7 @@ def _after_undo(*_: object) -> None:
 def _forget(*_: object) -> None:
     _sights.clear()
     _awaited.clear()
+    forget_woods()
 
 
 def _handlers() -> list[tuple[Any, Any]]:

@@ -39,7 +39,7 @@ def job_button(
     row = layout.row(align=True)
     row.scale_y = 1.35 if tall else 1.0
     progress = running()
-    if progress is not None and progress.operator == operator.bl_rna.identifier:
+    if progress is not None and progress.operator is operator:
         row.progress(factor=progress.fraction, text=f"{progress.fraction:.0%}  ·  Esc cancels")
         return
     properties = row.operator(operator.bl_idname, icon=icon)
