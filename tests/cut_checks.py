@@ -75,3 +75,9 @@ def islands(mesh, seams=None):
 def length_of(mesh, edges):
     ends = mesh.positions[mesh.edges[edges]].astype(float)
     return float(np.linalg.norm(ends[:, 0] - ends[:, 1], axis=1).sum())
+
+
+def assert_discs(mesh, seams, count=None):
+    found = islands(mesh, seams)
+    assert [island for island in found if not island.is_disc] == []
+    assert count is None or len(found) == count

@@ -1,7 +1,7 @@
 """Shapes that try the search for handles and seams."""
 
 import numpy as np
-from shapes import faces_of, mesh_of, split_quads, torus, voxel_surface
+from shapes import faces_of, mesh_of, random_triangulation, split_quads, torus, voxel_surface
 
 
 def side_by_side(*meshes):
@@ -101,3 +101,8 @@ def random_tunnel(positions, triangles, rng):
     flare = rng.choice([0, 0.5, 3]) * np.abs(along - rng.choice(along))
     radii = rng.uniform(0.01, 0.25) * (1 + flare)
     return with_tunnel(positions, triangles, mouths, int(rng.choice([3, 4, 8, 24, 60])), radii)
+
+
+def random_mesh(genus, rng):
+    triangles = random_triangulation(genus, rng)
+    return mesh_of(rng.normal(size=(triangles.max() + 1, 3)), triangles)

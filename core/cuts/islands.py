@@ -36,24 +36,28 @@ class Islands:
     along_seams: Array
 
 
-def unglued_edges(surface: Surface) -> Array:
-    """By edge of the mesh: faces meet there that cannot lie flat side by side.
-
-    These are the edges with more than two faces, and the twist of a one-sided surface.
-    """
-    edges, count = surface.side_edges, len(surface.mesh.edges)
-    sides = np.bincount(edges[edges >= 0], minlength=count)
-    rims = np.bincount(edges[(edges >= 0) & (surface.gluing.polygons.twin < 0)], minlength=count)
-    unglued: Array = (sides > 2) | (rims > 1)
+def unglued_pairs(surface: Surface) -> Array:
+    """By edge of the mesh: its two faces cannot be glued, as at the twist of a Möbius strip."""
+    on_rims = surface.side_edges[surface.gluing.polygons.twin < 0]
+    unglued: Array = (_uses(surface, surface.side_edges) == 2) & (_uses(surface, on_rims) == 2)
     return unglued
 
 
+def _uses(surface: Surface, edges: Array) -> Array:
+    """By edge of the mesh: how often it is listed."""
+    return np.bincount(edges[edges >= 0], minlength=len(surface.mesh.edges))
+
+
 def islands_of(surface: Surface, seams: Array, edge_cost: Array) -> Steps[Islands]:
-    """`seams` and `edge_cost` are by edge of the mesh."""
+    """`seams` and `edge_cost` are by edge of the mesh.
+
+    An edge with more than two faces counts as a seam, since Unwrap joins none of them there.
+    """
     polygons = surface.gluing.polygons
+    parted = seams | (_uses(surface, surface.side_edges) > 2)
     glued = np.flatnonzero(polygons.twin >= 0)
     is_cut = np.zeros(len(polygons.twin), bool)
-    is_cut[glued] = seams[edges_along(surface, glued)]
+    is_cut[glued] = parted[edges_along(surface, glued)]
     is_rim = is_cut | (polygons.twin < 0)
     yield 0.2
     node = _nodes(polygons, is_rim)
@@ -63,9 +67,10 @@ def islands_of(surface: Surface, seams: Array, edge_cost: Array) -> Steps[Island
     once = np.flatnonzero(~is_rim & (indices(len(is_rim)) < polygons.twin))
     sides = interleave(once, polygons.twin[once])
     edge = surface.side_edges[once]
-    cost = edge_cost[edge]
-    bends = _bends(polygons, sides, node[sides], cost, rim_size)
-    network = Network(node_count, node[sides], polygons.face[sides], cost, bends)
+    tail, cost = node[sides], edge_cost[edge]
+    yield 0.8
+    bends = _bends(polygons, sides, tail, cost, rim_size)
+    network = Network(node_count, tail, polygons.face[sides], cost, bends)
     return Islands(network, edge, node, rim_size, np.bincount(node[is_cut], None, node_count) > 0)
 
 

@@ -25,12 +25,12 @@ _FARTHEST = 1e50
 class Exits(NamedTuple):
     """The arcs, sorted by the node that they leave. A place in that order is a slot.
 
-    start, count  by node: its slots
-    arc, head     by slot
+    start, size  by node: its slots
+    arc, head    by slot
     """
 
     start: Array
-    count: Array
+    size: Array
     arc: Array
     head: Array
 
@@ -143,7 +143,8 @@ def checked_positions(mesh: Mesh, positions: Array | None) -> Array:
 def edge_lengths(mesh: Mesh, positions: Array) -> Array:
     """By edge of the mesh. NaN where a position is."""
     tails, heads = mesh.edges.T
-    return np.sqrt(sum((column[tails] - column[heads]) ** 2 for column in positions.T))
+    lengths: Array = np.sqrt(sum((column[tails] - column[heads]) ** 2 for column in positions.T))
+    return lengths
 
 
 def as_costs(lengths: Array) -> Array:

@@ -9,7 +9,7 @@ import numpy as np
 from ..arrays import Array, indices
 from ..steps import Steps
 from ..surface.components import roots_of
-from .network import Network
+from .network import Bends, Exits, Network
 
 # Front sizes: below the first a heap takes over, and above the second it hands back.
 _NARROW, _WIDE = 12, 32
@@ -58,7 +58,11 @@ def shortest_paths(
     Bends are charged against the one path that a node keeps. That is not always the cheapest way
     to go on, but it keeps the paths a forest.
     """
-    search = _Search(network, network.cost if cost is None else cost, bends)
+    exits = network.exits
+    yield 0.0
+    search = _Search(
+        exits, network.cost if cost is None else cost, network.bends if bends else None
+    )
     front = np.unique(sources).astype(np.intp)
     search.distance[front] = 0
     reported = 0
@@ -74,12 +78,12 @@ def shortest_paths(
 class _Search:
     """Both methods take the front, the nodes whose exits are still to try, and return the next."""
 
-    def __init__(self, network: Network, cost: Array, bends: bool) -> None:
-        self.exits, self.bends = network.exits, network.bends if bends else None
-        self.slot_cost = cost[self.exits.arc >> 1]
-        self.distance = np.full(network.node_count, np.inf)
-        self.arrival = np.full(network.node_count, -1, np.intp)
-        self.in_front = np.zeros(network.node_count, bool)
+    def __init__(self, exits: Exits, cost: Array, bends: Bends | None) -> None:
+        self.exits, self.bends = exits, bends
+        self.slot_cost = cost[exits.arc >> 1]
+        self.distance = np.full(len(exits.start), np.inf)
+        self.arrival = np.full(len(exits.start), -1, np.intp)
+        self.in_front = np.zeros(len(exits.start), bool)
         self.work = 0
 
     def in_a_round(self, front: Array) -> Array:
@@ -87,7 +91,7 @@ class _Search:
         nodes, waiting = self._nearer_and_farther(front)
         self.work += len(nodes) + _ROUND_WORK
         self.in_front[nodes] = False
-        counts = exits.count[nodes]
+        counts = exits.size[nodes]
         ends = counts.cumsum()
         slots = np.arange(ends[-1]) + (exits.start[nodes] - ends + counts).repeat(counts)
         offers = distance[nodes].repeat(counts) + self.slot_cost[slots]

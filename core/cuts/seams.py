@@ -8,16 +8,18 @@ from ..steps import Steps, finish, stage
 from ..surface.closure import REAL
 from ..surface.surface import Surface, surface_of
 from ..wood.on_mesh import wood_steps
-from .islands import Islands, islands_of, unglued_edges
+from .islands import Islands, islands_of, unglued_pairs
 from .loops import loops_of
-from .network import as_costs, checked_positions, edge_lengths, least_of_each
+from .network import as_costs, checked_positions, edge_lengths
 from .relief import relief_cuts
 from .shape import shape_of
 from .shortening import shortened_cut
-from .slits import slits
+from .slits import slits_of_spheres
 
 # An edge costs its length, times this much where it is to be avoided or preferred.
 _AVOIDED, _PREFERRED = 50.0, 0.2
+# No relief cut leads to a vertex that is to be avoided more than this.
+_KEEP_OUT = 0.25
 
 
 def find_seams(
@@ -35,8 +37,9 @@ def find_seams(
     avoid       0 to 1 by vertex: how much to keep away from it
     prefer      bool by edge: cheaper to cut
 
-    A closed part with no handle gets a long slit. Edges with more than two faces, and the twist
-    of a one-sided surface, are always seams. Takes any mesh.
+    A closed part with no handle gets a long slit. Dead-end cuts are added where an unwrap
+    would lose faces. Takes any mesh: an edge with more than two faces counts as a border, and the
+    twist of a one-sided surface is always a seam.
     """
     return finish(
         seam_steps(
@@ -65,7 +68,7 @@ def seam_steps(
     yield 0.01
     edge_cost = lengths * _cost_factors(mesh, avoid, prefer)
     yield 0.02
-    seams |= unglued_edges(surface)
+    seams |= unglued_pairs(surface)
     islands = yield from stage(islands_of(surface, seams, edge_cost), 0.03, 0.06)
     if not len(islands.edge):
         return seams
@@ -73,12 +76,12 @@ def seam_steps(
     is_hole = islands.rim_size > 0
     is_anchor = is_hole if join_holes else islands.along_seams
     cut = yield from stage(_shortest_cut(surface, islands, is_anchor), 0.06, 0.6)
-    slits = yield from stage(_open_spheres(islands, cut, lengths), 0.6, 0.7)
+    slits = yield from stage(slits_of_spheres(islands, cut, lengths), 0.6, 0.7)
 
     # Relief is for discs, and keeps out of what is to be avoided.
     may_end = (np.bincount(network.piece, is_hole & ~is_anchor) == 0)[network.piece]
-    corner_vertex = surface.gluing.source_vertex[surface.gluing.polygons.vertex]
-    may_end[islands.node[avoid[corner_vertex] > 0.5]] = False
+    is_avoided = (avoid > _KEEP_OUT)[surface.gluing.source_vertex]
+    may_end[islands.node[is_avoided[surface.gluing.polygons.vertex]]] = False
     shape = yield from stage(shape_of(surface, islands, positions, lengths), 0.7, 0.75)
     relief = relief_cuts(
         network, shape, np.concatenate([cut, slits]), np.flatnonzero(is_hole), may_end
@@ -141,23 +144,3 @@ def _with_a_site_on_each(sites: Array, piece: Array, wanted: Array) -> Array:
     bare = wanted.copy()
     bare[piece[sites]] = False
     return np.concatenate([sites, first_of_each(piece, len(wanted))[bare]])
-
-
-def _open_spheres(islands: Islands, cut: Array, lengths: Array) -> Steps[Array]:
-    """The links of a slit on each piece that has no `cut`, and no hole that really opens."""
-    network, piece = islands.network, islands.network.piece
-    # A lone seam of one edge is a hole of two sides, which frees no vertex.
-    is_shut = np.bincount(piece, islands.rim_size > 2) == 0
-    is_shut[network.piece_of_links(cut)] = False
-    nodes = np.flatnonzero(is_shut[piece])
-    if not len(nodes):
-        return nodes
-    # Begin at that seam if there is one, else where cutting is cheapest.
-    dearness = np.bincount(network.tail, (network.cost / lengths).repeat(2), len(piece))
-    dearness = np.where(islands.rim_size, 0, dearness / np.maximum(network.exits.count, 1))
-    starts = nodes[least_of_each(piece[nodes], dearness[nodes])]
-    # Where all of a piece is to be avoided, its slit should still be a long one.
-    worth = np.ones(network.piece_count)
-    worth[piece[starts]] = np.maximum(dearness[starts], 1)
-    gains = lengths * worth[piece[network.tail[::2]]]
-    return (yield from slits(network, starts, np.bincount(piece, islands.rim_size) > 0, gains))

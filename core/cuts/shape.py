@@ -4,10 +4,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..arrays import Array, starts_of
+from ..arrays import Array, inverse, owners_of, starts_of
+from ..mesh import next_corners
 from ..steps import Steps
 from ..surface.surface import Surface
 from .islands import Islands
+
+_FACES_AT_ONCE = 30_000
 
 Vectors = list[Array]
 """Three columns, which numpy handles several times faster than rows of three."""
@@ -34,37 +37,46 @@ class Shape:
 
 
 def shape_of(surface: Surface, islands: Islands, positions: Array, length: Array) -> Steps[Shape]:
-    """`positions` is by vertex of the mesh, and `length` by link.
-
-    A face with a position that is not finite counts as regular, and as having no area.
-    """
+    """`positions` is by vertex of the mesh, and `length` by link."""
     polygons = surface.gluing.polygons
-    face, sizes = polygons.face, polygons.face_sizes
-    starts = starts_of(sizes)
-    vertex = surface.gluing.source_vertex[polygons.vertex]
-    is_known = np.isfinite(positions).all(axis=1)
-    is_known_face = np.logical_and.reduceat(is_known[vertex], starts)
-    corners = [np.where(is_known, column, 0)[vertex] for column in positions.T]
-    corners = [(column - column[starts][face]) * is_known_face[face] for column in corners]
-    yield 0.2
-    ahead = [column[polygons.next] - column for column in corners]
-    normal = [np.add.reduceat(column, starts) for column in _cross(corners, ahead)]
-    area = np.sqrt(_dot(normal, normal)) / 2
-    yield 0.4
-    behind = [-column[polygons.previous] for column in ahead]
-    angle = _angles(ahead, behind, [column[face] for column in normal])
-    yield 0.7
-    # The corners of a bent or collapsed face share out what their sum lacks.
-    angle += (((sizes - 2) * np.pi - np.add.reduceat(angle, starts)) / sizes)[face]
-    longest = np.sqrt(np.maximum.reduceat(_dot(ahead, ahead), starts))
-    slenderness = np.divide(longest, area, out=np.zeros(len(area)), where=area > 0)
+    sizes, starts = polygons.face_sizes, starts_of(polygons.face_sizes)
+    columns = np.ascontiguousarray(positions.T)
+    measures = []
+    for first in range(0, len(sizes), _FACES_AT_ONCE):
+        yield 0.8 * first / len(sizes)
+        some = sizes[first : first + _FACES_AT_ONCE]
+        vertex = polygons.vertex[starts[first] : starts[first] + some.sum()]
+        measures.append(_measure(list(columns[:, surface.gluing.source_vertex[vertex]]), some))
+    angle, area, slenderness = map(np.concatenate, zip(*measures, strict=True))
     yield 0.8
     fineness = np.zeros(islands.network.node_count)
-    np.maximum.at(fineness, islands.node, np.log1p(np.sqrt(area.sum()) * slenderness)[face])
+    face_fineness = np.log1p(np.sqrt(area.sum()) * slenderness)
+    np.maximum.at(fineness, islands.node, face_fineness[polygons.face])
+    yield 0.9
     share = (area / sizes)[islands.network.face]
     width = 2 * (share[0::2] + share[1::2]) / length
     curvature = 2 * np.pi - np.bincount(islands.node, angle)
-    return Shape(islands.node, face, angle, length, width, curvature, fineness)
+    return Shape(islands.node, polygons.face, angle, length, width, curvature, fineness)
+
+
+def _measure(corners: Vectors, sizes: Array) -> tuple[Array, Array, Array]:
+    """The angle of each corner; and of each face its area, and its longest side over that area.
+
+    A face with a position that is NaN counts as regular, and as having no area.
+    """
+    starts, face, following = starts_of(sizes), owners_of(sizes), next_corners(sizes)
+    is_known = np.logical_and.reduceat(np.isfinite(sum(corners)), starts)[face]
+    corners = [np.where(is_known, column - column[starts][face], 0) for column in corners]
+    ahead = [column[following] - column for column in corners]
+    preceding = inverse(following)
+    behind = [-column[preceding] for column in ahead]
+    normal = [np.add.reduceat(column, starts) for column in _cross(corners, ahead)]
+    angle = _angles(ahead, behind, [column[face] for column in normal])
+    # The corners of a bent or collapsed face share out what their sum lacks.
+    angle += (((sizes - 2) * np.pi - np.add.reduceat(angle, starts)) / sizes)[face]
+    area = np.sqrt(_dot(normal, normal)) / 2
+    longest = np.sqrt(np.maximum.reduceat(_dot(ahead, ahead), starts))
+    return angle, area, np.divide(longest, area, out=np.zeros(len(area)), where=area > 0)
 
 
 def _angles(ahead: Vectors, behind: Vectors, normal: Vectors) -> Array:

@@ -20,8 +20,8 @@ from .surgery import Ball, Loop, Surgery
 
 # A search gives up at this many times the girth that is already ruled out at its centre.
 _LOOKAHEAD = 6.0
-# A ball of this many nodes claims twice the girth that it proves, and a smaller one less.
-_LARGE_BALL = 4_000
+# A ball of this many nodes claims twice the girth that it proves; none claims more than the cap.
+_LARGE_BALL, _MOST_BOLDNESS = 4_000, 4.0
 # A loop is tightened again as long as that brings it below this share of its cost.
 _WORTH_TIGHTENING = 0.998
 # Sums of the same costs in another order differ by less than this factor.
@@ -40,6 +40,7 @@ def shortest_loops(network: Network, around: Array) -> Steps[list[list[int]]]:
     yield 0.13
     hunt = _Hunt(network, surgery, cut)
     yield from stage(hunt.run(), 0.15, 1)
+    yield 1.0
     return untangled(network, classes, hunt.loops)
 
 
@@ -116,7 +117,7 @@ class _Hunt:
         ball = yield from self._surgery.search(centre, limit, self._spans[self._piece[centre]])
         self._work += len(ball.nodes)
         girth, bound = ball.girth, self._bound
-        boldness = 1 + min(sqrt(len(ball.nodes) / _LARGE_BALL), 1)
+        boldness = min(1 + sqrt(len(ball.nodes) / _LARGE_BALL), _MOST_BOLDNESS)
         for node, distance in zip(ball.nodes, ball.distances, strict=True):
             claimed = boldness * (girth - 2 * distance)
             if claimed > bound[node] < girth:

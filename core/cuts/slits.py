@@ -4,36 +4,56 @@ import numpy as np
 
 from ..arrays import Array
 from ..steps import Steps, stage
+from .islands import Islands
 from .network import Network, least_of_each, sums_from_roots
 from .paths import Forest, shortest_paths
 
 
-def slits(network: Network, starts: Array, stays: Array, lengths: Array) -> Steps[Array]:
-    """The links of one slit on each piece that has a node in `starts`.
+def slits_of_spheres(islands: Islands, cut: Array, lengths: Array) -> Steps[Array]:
+    """The links of a slit on each piece that has no link in `cut`, and no hole that opens.
 
-    The slit begins at that node where `stays`, by piece, is set; elsewhere it begins far from it.
-    `lengths` is by link: the slit is long, and costs little above its length.
+    `lengths` is by link. Two sweeps find the ends: the best tip from a start, and the best from it.
     """
-    forest = yield from stage(shortest_paths(network, starts), 0, 0.4)
-    tips = _best_tips(network, forest, lengths)
-    yield 0.5
-    starts = np.concatenate(
-        [starts[stays[network.piece[starts]]], tips[~stays[network.piece[tips]]]]
-    )
-    forest = yield from stage(shortest_paths(network, starts), 0.5, 0.9)
-    tips = _best_tips(network, forest, lengths)
+    network, piece = islands.network, islands.network.piece
+    # A lone seam of one edge is a hole of two sides, which frees no vertex. It starts the slit.
+    is_shut = np.bincount(piece, islands.rim_size > 2) == 0
+    is_shut[network.piece_of_links(cut)] = False
+    if not is_shut.any():
+        return np.zeros(0, np.intp)
+    has_seam = np.bincount(piece, islands.rim_size) > 0
+    starts, gains = _starts_and_gains(islands, np.flatnonzero(is_shut[piece]), lengths)
+    forest = yield from stage(shortest_paths(network, starts), 0, 0.45)
+    tips = _best_tips(network, forest, gains)
+    starts = np.concatenate([starts[has_seam[piece[starts]]], tips[~has_seam[piece[tips]]]])
+    forest = yield from stage(shortest_paths(network, starts), 0.5, 0.95)
+    tips = _best_tips(network, forest, gains)
     links = forest.links_to(network, tips)
-    is_short = (forest.arrival[forest.parents(network)[tips]] < 0) & ~stays[network.piece[tips]]
-    return np.concatenate([links, _second_links(network, links, tips[is_short])])
+    is_one_edge = (forest.arrival[forest.parents(network)[tips]] < 0) & ~has_seam[piece[tips]]
+    return np.concatenate([links, _second_links(network, links, tips[is_one_edge])])
 
 
-def _best_tips(network: Network, forest: Forest, lengths: Array) -> Array:
-    """On each piece, the end of the path that is longest, less what it costs above its length."""
+def _starts_and_gains(islands: Islands, nodes: Array, lengths: Array) -> tuple[Array, Array]:
+    """The cheapest of these nodes on each piece, and by link what a slit gains by taking it."""
+    network, piece = islands.network, islands.network.piece
+    valence = network.exits.size
+    dearness = np.bincount(network.tail, (network.cost / lengths).repeat(2), len(piece))
+    dearness = np.where(islands.rim_size, 0, dearness / np.maximum(valence, 1))
+    # Among equals a pole comes first, so that a globe is slit from pole to pole.
+    nodes = nodes[np.argsort(-valence[nodes], kind="stable")]
+    starts = nodes[least_of_each(piece[nodes], dearness[nodes])]
+    # Where all of a piece is to be avoided, its slit should still be a long one.
+    worth = np.ones(network.piece_count)
+    worth[piece[starts]] = np.maximum(dearness[starts], 1)
+    return starts, lengths * worth[piece[network.tail[::2]]]
+
+
+def _best_tips(network: Network, forest: Forest, gains: Array) -> Array:
+    """On each piece, the end of the path that gains most, less what it costs above its gain."""
     nodes = np.flatnonzero(forest.arrival >= 0)
-    length = np.zeros(network.node_count)
-    length[nodes] = lengths[forest.arrival[nodes] >> 1]
-    length = sums_from_roots(forest.parents(network), length)
-    loss = np.maximum(forest.distance[nodes] - length[nodes], 0) - length[nodes]
+    gain = np.zeros(network.node_count)
+    gain[nodes] = gains[forest.arrival[nodes] >> 1]
+    gain = sums_from_roots(forest.parents(network), gain)[nodes]
+    loss = np.maximum(forest.distance[nodes] - gain, 0) - gain
     return nodes[least_of_each(network.piece[nodes], loss)]
 
 

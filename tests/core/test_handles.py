@@ -7,6 +7,7 @@ from cut_checks import face_counts, islands, length_of
 from cut_shapes import (
     box,
     icosphere,
+    random_mesh,
     random_tunnel,
     rough_slab,
     side_by_side,
@@ -24,7 +25,6 @@ from shapes import (
     mesh_of,
     plate,
     random_heap,
-    random_triangulation,
     split_quads,
     torus,
     voxel_surface,
@@ -161,8 +161,7 @@ def test_cutting_along_all_loops_leaves_one_piece_with_no_handle(genus, pitch):
 def test_loops_of_random_triangulations_are_simple_and_independent():
     rng = np.random.default_rng(1)
     for genus in list(range(11)) * 12:
-        triangles = random_triangulation(genus, rng)
-        mesh = mesh_of(rng.normal(size=(triangles.max() + 1, 3)), triangles)
+        mesh = random_mesh(genus, rng)
         handles = find_handles(mesh)
         assert len(handles) == genus
         assert_loops(mesh, handles)
@@ -173,8 +172,7 @@ def test_loops_of_random_triangulations_are_simple_and_independent():
 def test_the_first_loop_is_about_the_shortest_of_all():
     rng = np.random.default_rng(2)
     for genus in [1, 2, 3, 5] * 6:
-        triangles = random_triangulation(genus, rng)
-        mesh = mesh_of(rng.normal(size=(triangles.max() + 1, 3)), triangles)
+        mesh = random_mesh(genus, rng)
         assert find_handles(mesh)[0].length == pytest.approx(systole(mesh), rel=0.1)
 
 

@@ -2,10 +2,11 @@ from collections import Counter, defaultdict
 
 import numpy as np
 import pytest
-from cut_checks import face_counts, islands, length_of
+from cut_checks import assert_discs, face_counts, islands, length_of
 from cut_shapes import (
     box,
     icosphere,
+    random_mesh,
     rough_slab,
     side_by_side,
     starfish,
@@ -13,8 +14,8 @@ from cut_shapes import (
     without_faces,
 )
 from real_meshes import PATHS, load, name_of
-from schnyder_woods.core import Mesh, TopologyError, find_seams
-from schnyder_woods.core.cuts.loops import loops_of, prune_leaves
+from schnyder_woods.core import TopologyError, find_seams
+from schnyder_woods.core.cuts.loops import loops_of
 from schnyder_woods.core.cuts.seams import seam_steps
 from schnyder_woods.core.steps import finish
 from schnyder_woods.core.surface.surface import surface_of
@@ -25,17 +26,8 @@ from shapes import (
     faces_of,
     mesh_of,
     plate,
-    random_heap,
-    random_triangulation,
-    split_quads,
     torus,
 )
-
-
-def assert_discs(mesh, seams, count=None):
-    found = islands(mesh, seams)
-    assert [island for island in found if not island.is_disc] == []
-    assert count is None or len(found) == count
 
 
 def seam_neighbours(mesh, seams):
@@ -66,38 +58,6 @@ def ring(mesh, index, across=12):
 
 def loop_along(mesh, index, across=12):
     return (mesh.edges % across == index).all(axis=1)
-
-
-def random_mesh(genus, rng):
-    triangles = random_triangulation(genus, rng)
-    return mesh_of(rng.normal(size=(triangles.max() + 1, 3)), triangles)
-
-
-def test_pruning_agrees_with_the_definition():
-    rng = np.random.default_rng(0)
-    for count in [1, 2, 5, 30, 30, 30, 2_000, 2_000]:
-        links = rng.integers(count, size=(int(count * rng.uniform(0.5, 1.1)), 2))
-        alive = np.ones(len(links), bool)
-        while (
-            leaf := alive & (np.bincount(links[alive].ravel(), None, count)[links] == 1).any(1)
-        ).any():
-            alive &= ~leaf
-        assert np.array_equal(prune_leaves(count, links[:, 0], links[:, 1]), alive)
-
-
-def test_the_loops_of_a_wood_cut_its_surface_into_a_disc():
-    rng = np.random.default_rng(1)
-    for genus in list(range(6)) * 5:
-        mesh = random_mesh(genus, rng)
-        wood = wood_of(surface_of(mesh))
-        loops, half_edges = loops_of(wood), wood.surface.closure.half_edges
-        assert np.array_equal(loops, loops[half_edges.twin])
-        assert not (loops & ~wood.cut_graph).any()
-        assert 1 not in np.bincount(half_edges.origin[loops])
-        if genus:
-            assert_discs(mesh, np.isin(np.arange(len(mesh.edges)), wood.surface.edges[loops]), 1)
-        else:
-            assert not loops.any()
 
 
 def test_random_triangulations_become_discs_with_less_than_the_loops_of_their_wood():
@@ -288,74 +248,6 @@ def test_the_cut_of_a_slab_is_about_as_short_as_its_loops():
     seams = find_seams(mesh)
     assert_discs(mesh, seams, 1)
     assert length_of(mesh, seams) < 8 * 4 * 8 * 1.1
-
-
-@pytest.mark.parametrize("closed", [False, True], ids=["moebius", "klein"])
-def test_a_one_sided_surface_becomes_a_disc(closed):
-    positions, quads = torus(12, 6)
-    last = quads[-6:]
-    last[last < 6] = 5 - last[last < 6]
-    mesh = mesh_of(positions, quads if closed else quads[np.arange(72) % 6 != 5])
-    assert_discs(mesh, find_seams(mesh), 1)
-
-
-def test_flipped_faces_change_nothing():
-    positions, quads = torus()
-    quads[::5] = quads[::5, ::-1]
-    mesh = mesh_of(positions, quads)
-    seams = find_seams(mesh)
-    assert_discs(mesh, seams, 1)
-    assert seams.sum() == 36
-
-
-def test_a_fin_is_cut_off_and_a_pinch_is_let_be():
-    cube = box(2, 2, 2)
-    fin = [*cube.edges[0].tolist(), len(cube.positions)]
-    mesh = mesh_of([*cube.positions, (-1, -1, -1)], [*faces_of(cube), fin])
-    assert_discs(mesh, find_seams(mesh), 2)
-    hourglass = mesh_of(np.eye(7, 3), np.concatenate([TETRAHEDRON, TETRAHEDRON + 3]))
-    assert_discs(hourglass, find_seams(hourglass), 2)
-
-
-def test_heaps_of_polygons_fall_into_discs():
-    rng = np.random.default_rng(6)
-    for _ in range(300):
-        mesh = random_heap(rng)
-        existing = rng.random(len(mesh.edges)) < 0.1
-        seams = find_seams(mesh, existing=existing)
-        used = np.isin(np.arange(len(mesh.edges)), mesh.corner_edges())
-        assert seams[existing].all()
-        assert not (seams & ~existing & ~used).any()
-        assert_discs(mesh, seams)
-
-
-@pytest.mark.filterwarnings("error")
-@pytest.mark.parametrize("value", [0, 1e-40, 3e38, np.inf, np.nan])
-@pytest.mark.parametrize("share", [0.2, 1])
-def test_positions_that_are_equal_huge_or_not_finite(value, share):
-    positions, quads = plate(3, 18)
-    mesh = side_by_side(mesh_of(positions, split_quads(quads)), box(2, 2, 2), tube(4, 4))
-    mesh.positions[np.random.default_rng(7).random(len(mesh.positions)) < share] = value
-    assert_discs(mesh, find_seams(mesh), 3)
-
-
-def test_meshes_with_no_faces_keep_their_seams():
-    assert find_seams(Mesh([])).shape == (0,)
-    wire = Mesh(np.eye(3), edges=[[0, 1], [1, 2]])
-    assert find_seams(wire, existing=np.array([True, False])).tolist() == [True, False]
-
-
-def test_ten_thousand_parts_become_ten_thousand_discs():
-    few = side_by_side(
-        box(1, 1, 1), tube(3, 2), mesh_of(*torus(3, 3)), mesh_of(np.eye(3), [[0, 1, 2]])
-    )
-    copies = np.arange(2_500)[:, None]
-    mesh = Mesh(
-        np.tile(few.positions, (len(copies), 1)),
-        np.tile(few.face_sizes, len(copies)),
-        few.corner_verts + len(few.positions) * copies,
-    )
-    assert_discs(mesh, find_seams(mesh), 10_000)
 
 
 def test_progress_only_rises_and_the_input_is_left_alone():
