@@ -9,8 +9,8 @@ from .paths import shortest_paths
 from .shape import Shape
 
 # A contour of distance along edges zigzags round a limb, on quads at 45 degrees, and so counts up
-# to twice the true girth. Assuming the worst errs towards more shrinkage.
-_ZIGZAG = 2.0
+# to this many times the true girth. Assuming the worst errs towards more shrinkage.
+_ZIGZAG_OF_TRIANGLES, _ZIGZAG_OF_POLYGONS = 1.5, 2.0
 _LINKS_BETWEEN_YIELDS = 100_000
 # Relaxation with momentum: these many sweeps spread curvature over some five rings of faces.
 _SWEEPS, _DAMPING, _MOMENTUM = 12, 0.8, 0.6
@@ -28,8 +28,10 @@ def shrinkage(network: Network, shape: Shape, rim: Array) -> Steps[Array]:
     depth = (yield from stage(search, 0, 0.4)).distance
     depth[np.isinf(depth)] = 0
     tails, heads = network.tail[0::2], network.tail[1::2]
+    in_triangle = (np.bincount(shape.face) == 3)[network.face[::2]]
+    width = shape.width / np.where(in_triangle, _ZIGZAG_OF_TRIANGLES, _ZIGZAG_OF_POLYGONS)
     # Summed over the nodes within a contour, this leaves the widths of the links that cross it.
-    outflow = shape.width * (depth[tails] - depth[heads]) / shape.length
+    outflow = width * (depth[tails] - depth[heads]) / shape.length
     girth = np.bincount(tails, outflow, len(depth)) - np.bincount(heads, outflow, len(depth))
     yield 0.45
     order = np.argsort(-depth, kind="stable")
@@ -39,7 +41,7 @@ def shrinkage(network: Network, shape: Shape, rim: Array) -> Steps[Array]:
     depth, curvature, girth = depth[order], shape.curvature[order], girth[order]
     sweep = _follow_contours(deep[deep < inner], shallow[deep < inner], inner, curvature, girth)
     outer = yield from stage(sweep, 0.5, 0.95)
-    slope = np.divide(curvature, girth / _ZIGZAG, out=np.zeros(len(girth)), where=girth > 0)
+    slope = np.divide(curvature, girth, out=np.zeros(len(girth)), where=girth > 0)
     estimate: Array = sums_from_roots(outer, slope * (depth - depth[outer]))[rank]
     return estimate
 

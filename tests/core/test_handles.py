@@ -158,10 +158,13 @@ def test_cutting_along_all_loops_leaves_one_piece_with_no_handle(genus, pitch):
     assert {handle.length for handle in handles} == {4}
 
 
-def test_loops_of_random_triangulations_are_simple_and_independent():
+@pytest.mark.parametrize("spread", [0, 4])
+def test_loops_of_random_triangulations_are_simple_and_independent(spread):
+    """Where lengths differ wildly, loops crowd onto the few short edges and touch."""
     rng = np.random.default_rng(1)
-    for genus in list(range(11)) * 12:
+    for genus in list(range(11)) * 8:
         mesh = random_mesh(genus, rng)
+        mesh.positions *= np.exp(spread * rng.normal(size=(len(mesh.positions), 1)))
         handles = find_handles(mesh)
         assert len(handles) == genus
         assert_loops(mesh, handles)
