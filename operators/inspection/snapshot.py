@@ -4,6 +4,7 @@ import zlib
 from dataclasses import dataclass
 from functools import cached_property
 
+import bmesh
 import bpy
 import numpy as np
 
@@ -45,7 +46,19 @@ class Snapshot:
 
 def take_snapshot(mesh: bpy.types.Mesh) -> Snapshot:
     with readable(mesh) as source:
-        return Snapshot(read_geometry(source), read_colors(source), _read_seams(source))
+        snapshot = Snapshot(read_geometry(source), read_colors(source), _read_seams(source))
+    if mesh.is_editmode and mesh.shape_keys:
+        _restore_basis(mesh, snapshot.geometry.positions)
+    return snapshot
+
+
+def _restore_basis(mesh: bpy.types.Mesh, positions: Array) -> None:
+    """Edit Mode holds the active shape key's positions, yet entering it is no edit."""
+    editor = next((o for o in bpy.data.objects if o.data == mesh and o.mode == "EDIT"), None)
+    vertices = bmesh.from_edit_mesh(mesh).verts
+    basis = vertices.layers.shape.get(mesh.shape_keys.reference_key.name)
+    if editor and editor.active_shape_key_index and basis and len(vertices):
+        positions[:] = [vertex[basis] for vertex in vertices]
 
 
 def _read_seams(mesh: bpy.types.Mesh) -> Array:

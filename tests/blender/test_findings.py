@@ -156,6 +156,16 @@ def test_seams_selections_and_moving_the_object_are_no_edits():
         bpy.ops.object.mode_set(mode="OBJECT")
 
 
+def test_entering_edit_mode_on_a_shape_key_is_no_edit():
+    obj = add_torus()
+    obj.shape_key_add()
+    obj.shape_key_add().data[0].co.z = 5
+    obj.active_shape_key_index = 1
+    bpy.ops.mesh.schnyder_compute()
+    for _ in range(2):
+        assert len(select(obj, "SUMMARY", "parts")) == 288
+
+
 def test_results_belong_to_their_mesh_and_survive_reloading(tmp_path):
     torus = add_torus()
     bpy.ops.mesh.schnyder_compute()

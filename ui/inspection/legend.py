@@ -8,6 +8,7 @@ import gpu
 import numpy as np
 from mathutils import Matrix
 
+from ...core.arrays import Array
 from ...operators.inspection import pens
 from ...operators.inspection.figures import Layer, layer
 from ...operators.inspection.pens import Pen
@@ -83,15 +84,17 @@ def _sample(pen: Pen, height: float) -> list[Layer]:
     if pen.shape == "fill":
         return [_box(pen, start, height - 6, end, height + 6, rounding=2)]
     if pen.shape in ("dot", "ring"):
-        start = end = _PADDING + _SAMPLE // 2
-        pen = pen._replace(weight=min(pen.weight, 6.5))
-    elif pen.label == pens.SPECIAL.label:
-        start, end = start + 4, end - 4
-    points = np.array([[(start, height, 0), (end, height, 0)]])
+        middle = (start + end) / 2
+        return [layer(pen._replace(weight=min(pen.weight, 6.5)), _line(middle, middle, height))]
     if pen.label != pens.SPECIAL.label:
-        return [layer(pen, points)]
+        return [layer(pen, _line(start, end, height))]
+    band = _line(start + 4, end - 4, height)
     parts = ((pen, 1), (pens.SPECIAL_BED, 1), (pens.copy_pen(0, 1), 1), (pens.copy_pen(1, 1), -1))
-    return [layer(part._replace(thinnest=1), points[:, ::way]) for part, way in parts]
+    return [layer(part._replace(thinnest=1), band[:, ::way]) for part, way in parts]
+
+
+def _line(start: float, end: float, height: float) -> Array:
+    return np.array([[(start, height, 0), (end, height, 0)]])
 
 
 def _box(pen: Pen, left: float, bottom: float, right: float, top: float, rounding: float) -> Layer:

@@ -109,8 +109,7 @@ class SCHNYDER_PT_overlay(SidebarPanel):
     bl_order = 20
 
     def draw_header(self, context: Any) -> None:
-        layout: Any = self.layout
-        layout.prop(settings_of(context), "show_overlay", text="")
+        self.layout.prop(settings_of(context), "show_overlay", text="")
 
     def draw_for(self, layout: Any, context: bpy.types.Context, status: Status) -> None:
         settings = settings_of(context)
@@ -128,12 +127,9 @@ class SCHNYDER_PT_overlay(SidebarPanel):
         replay.prop(settings, "replay", slider=True)
         sliders.prop(settings, "line_width")
         switches = column.row(align=True)
-        for name, text in (
-            ("show_xray", "X-Ray"),
-            ("show_virtual", "Virtual"),
-            ("show_legend", "Legend"),
-        ):
-            switches.prop(settings, name, text=text, toggle=True)
+        switches.prop(settings, "show_xray", toggle=True)
+        switches.prop(settings, "show_virtual", text="Virtual", toggle=True)
+        switches.prop(settings, "show_legend", toggle=True)
         if of_wood:
             arguments = {"view": settings.view, "show_virtual": settings.show_virtual}
             job_button(layout, MESH_OT_schnyder_make_curves, "CURVE_DATA", tall=False, **arguments)

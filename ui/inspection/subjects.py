@@ -1,7 +1,6 @@
 """Decide what the overlay shows now. Nothing that is out of date gets past here."""
 
 from collections.abc import Callable, Hashable
-from functools import partial
 from typing import NamedTuple
 
 import bpy
@@ -37,9 +36,10 @@ def subject_of_view(context: bpy.types.Context, status: Status) -> Subject | Non
         return None
     mesh, key = snapshot.geometry, (view, snapshot.shape_stamp)
 
-    if view == "SEAMS" or results is None:
-        build = partial(figures.seams_figure, mesh, snapshot.seams)
-        return Subject((key, snapshot.seams_stamp), build)
+    if view == "SEAMS":
+        return Subject(
+            (key, snapshot.seams_stamp), lambda: figures.seams_figure(mesh, snapshot.seams)
+        )
     if view == "HANDLES":
         return Subject(
             (key, tuple(results.handles_metric)),
@@ -69,5 +69,5 @@ def subject_of_pick(context: bpy.types.Context, status: Status) -> Subject | Non
     key = pick, sight.snapshot.shape_stamp, tuple(status.results.handles_metric)
     # Whole parts show well enough as selected faces.
     if row.domain == "FACE" and pick.group != "DEFECTS":
-        return Subject(key, list)
+        return Subject(key, lambda: [])
     return Subject(key, lambda: figures.finding_figure(mesh, row.domain, unpack(row.elements)))

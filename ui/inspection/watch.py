@@ -5,11 +5,11 @@ scratch mesh, which drawing code must not make, so a timer does it once the edit
 """
 
 import time
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
 import bpy
-from bpy.app.handlers import persistent
 
 from ...operators.inspection.job import redraw_viewports
 from ...operators.inspection.snapshot import Snapshot, take_snapshot
@@ -18,6 +18,8 @@ from ...operators.inspection.woods import forget_woods
 _MESHES_KEPT = 4
 # The pause, in multiples of the time that reading takes: a heavy mesh must stay easy to edit.
 _PATIENCE = 4
+
+_persistent: Callable[[Callable[..., None]], Callable[..., None]] = bpy.app.handlers.persistent
 
 
 @dataclass
@@ -71,7 +73,7 @@ def _doubt(sight: Sight) -> None:
     sight.is_current, sight.changed_at = False, time.perf_counter()
 
 
-@persistent  # type: ignore[untyped-decorator]
+@_persistent
 def _after_update(scene: bpy.types.Scene, depsgraph: bpy.types.Depsgraph) -> None:
     for update in depsgraph.updates if _sights else ():
         changed: Any = update.id.original if update.is_updated_geometry and update.id else None
@@ -82,13 +84,13 @@ def _after_update(scene: bpy.types.Scene, depsgraph: bpy.types.Depsgraph) -> Non
             _doubt(_sights[changed.session_uid])
 
 
-@persistent  # type: ignore[untyped-decorator]
+@_persistent
 def _after_undo(*_: object) -> None:
     for sight in _sights.values():
         _doubt(sight)
 
 
-@persistent  # type: ignore[untyped-decorator]
+@_persistent
 def _forget(*_: object) -> None:
     _sights.clear()
     _awaited.clear()
