@@ -3,19 +3,19 @@
 import argparse
 import os
 import sys
-from collections.abc import Callable
 from pathlib import Path
 from typing import TextIO
 
 from .paths import GSW, MESH_SUFFIXES, check_input, refuse_to_overwrite, unzipped_name
+from .worker import Ask
 
-Job = Callable[[Path, Path], tuple[str, list[str]]]
-"""Turns the first file into the second, and returns a summary and warnings."""
+_JOB_OPTIONS = {"encode": ("position_bits", "uv_bits", "keep_order"), "decode": ("overwrite",)}
 
 
-def run_batch(options: argparse.Namespace, job: Job, out: TextIO) -> bool:
+def run_batch(options: argparse.Namespace, ask: Ask, out: TextIO) -> bool:
     """Results go to `out` and all else to standard error. Returns whether every file worked."""
     written: dict[str, Path] = {}
+    arguments = {name: getattr(options, name) for name in _JOB_OPTIONS[options.command]}
     total = len(options.inputs)
     for number, source in enumerate(options.inputs, 1):
         if total > 1:
@@ -23,11 +23,11 @@ def run_batch(options: argparse.Namespace, job: Job, out: TextIO) -> bool:
         try:
             check_input(source, MESH_SUFFIXES if options.command == "encode" else (GSW,))
             target = _target_of(source, options, written)
-            summary, warnings = job(source, target)
+            summary, warnings = ask(
+                options.command, str(source), arguments | {"target": str(target)}
+            )
         except ValueError as error:
             print(f"error: {error}", file=sys.stderr)
-        except MemoryError:
-            print(f"error: Out of memory on {source}; close other programs.", file=sys.stderr)
         else:
             written[os.path.realpath(target)] = source
             for warning in warnings:

@@ -1,11 +1,8 @@
 """Call one of Blender's importers or exporters, and turn its failure into one clause."""
 
-import warnings
 from typing import Any
 
 import bpy
-
-from .streams import muted_errors
 
 
 def call(name: str, **arguments: Any) -> None:
@@ -14,8 +11,7 @@ def call(name: str, **arguments: Any) -> None:
     if function not in dir(getattr(bpy.ops, group)):
         raise ValueError("Blender's add-on for this format is off. Enable it in the Preferences")
     try:
-        with muted_errors(), warnings.catch_warnings(action="ignore"):
-            outcome = getattr(getattr(bpy.ops, group), function)(**arguments)
+        outcome = getattr(getattr(bpy.ops, group), function)(**arguments)
     except RuntimeError as error:
         # An add-on's failure comes as a whole traceback, which ends in the cause and its place.
         lines = [line for line in str(error).splitlines() if not line.startswith("Location:")]

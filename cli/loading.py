@@ -86,7 +86,10 @@ def _import(path: Path, instead: bytes | None) -> None:
                 path.write_bytes(instead)
             except OSError as error:
                 raise ValueError(f"a copy in {scratch} failed: {error.strerror}") from error
-        call(operator, filepath=str(path.absolute()), **arguments)
+        try:
+            call(operator, filepath=str(path.absolute()), **arguments)
+        except ValueError as error:
+            raise ValueError(f"{error}. Check that it is a whole {path.suffix} file") from error
     # A .blend file may have been saved in Edit Mode, where its arrays cannot be read.
     if bpy.context.mode != "OBJECT":
         call("object.mode_set", mode="OBJECT")

@@ -15,6 +15,7 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16-be"),
 )
 _END_OF_FILE_MARKS = b"\x1a\0"
+_TRAILING_SPACE = re.compile(rb"(?<! ) +\n")
 _COMMENT = re.compile(rb"(?m)^[ \t]*(#|comment |obj_info ).*")
 _ODD_NUMBER = re.compile(
     rb"(?m)^[ \t]*(?:(?:v[tn]?|f|l|vertex)[ \t]|[-+.\d]|\xe2\x88\x92)[^#\n]*?[,;\x80-\xff].*"
@@ -51,8 +52,8 @@ def plain_text(data: bytes, warnings: list[str]) -> bytes:
         data = _from_code_page(data, warnings)
     if not data.isascii() or b"," in data or b";" in data:
         _check_numbers(data)
-    # PLY and STL are known by their first word, and a last line with no end can get lost.
-    data = data.lstrip()
+    # PLY's header must match to the letter, and a last line with no end can get lost.
+    data = _TRAILING_SPACE.sub(b"\n", data.lstrip()) if b" \n" in data else data.lstrip()
     return data if data.endswith(b"\n") else data + b"\n"
 
 

@@ -8,6 +8,7 @@ import bpy
 import numpy as np
 
 from ..core import analyze, find_handles
+from ..operators.files.placement import world_matrix
 from ..operators.geometry import read_geometry
 from .loading import load_mesh_file
 
@@ -22,9 +23,10 @@ def survey_file(path: Path) -> dict[str, Any]:
 def _survey(obj: Any) -> dict[str, Any]:
     mesh = read_geometry(obj.data)
     analysis = analyze(mesh)
+    world = world_matrix(obj, bpy.context.evaluated_depsgraph_get())
     # Lengths are in scene units. The translation is left out, as it would only cost precision.
     with np.errstate(all="ignore"):
-        mesh.positions = mesh.positions @ np.array(obj.matrix_world, np.float32)[:3, :3].T
+        mesh.positions = mesh.positions @ np.array(world, np.float32)[:3, :3].T
     lengths = [handle.length for handle in find_handles(mesh)] if analysis.genus else []
     return {
         "name": obj.name,

@@ -91,7 +91,8 @@ def content_of(obj):
 def settings_of(obj):
     def exact(owner, names):
         values = {name: getattr(owner, name) for name in names.split()}
-        return {name: np.array(value).tobytes() for name, value in values.items()}
+        # As text, in which -0.0 differs from 0.0 and NaN equals NaN.
+        return {name: str(np.array(value).tolist()) for name, value in values.items()}
 
     settings = exact(obj, OBJECT_SETTINGS) | {
         "parent": obj.parent and obj.parent.name,

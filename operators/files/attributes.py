@@ -46,6 +46,7 @@ _STAND_INS = {"INT16_2D": "INT32_2D", "FLOAT4": "QUATERNION"}
 # From Blender 4.4 on, custom normals are an attribute. normals.py stores them.
 NORMALS_NAME = "custom_normal"
 NORMALS_ARE_AN_ATTRIBUTE = "INT16_2D" in _KNOWN_HERE
+HAS_FREE_NORMALS = bpy.app.version >= (4, 5)
 
 _GEOMETRY = ("position", ".edge_verts", ".corner_vert", ".corner_edge")
 _SELECTION_PREFIXES = (".select_", ".uv_select_", ".vs.", ".es.")
@@ -78,7 +79,7 @@ def read_attributes(mesh: bpy.types.Mesh, notes: Notes) -> list[Attribute]:
     attributes = []
     for source in mesh.attributes:
         name, kind = source.name, source.data_type
-        if name in OWN_ATTRIBUTES or _is_reserved(name):
+        if name in OWN_ATTRIBUTES or _is_reserved(name) or holds_normals(source):
             continue
         if kind not in TYPES and kind != _STRING:
             notes.add("Not stored, since their type is new to this add-on: attributes {}.", name)
@@ -126,9 +127,15 @@ def write_attribute(mesh: bpy.types.Mesh, attribute: Attribute, notes: Notes) ->
             write_values(target, values)
 
 
+def holds_normals(source: Any) -> bool:
+    """Under any other type, an attribute with the name of custom normals is plain data."""
+    packed = (source.data_type, source.domain) == ("INT16_2D", "CORNER")
+    free = HAS_FREE_NORMALS and source.data_type == "FLOAT_VECTOR" and source.domain != "EDGE"
+    return source.name == NORMALS_NAME and (packed or free)
+
+
 def _is_reserved(name: str) -> bool:
-    normals = NORMALS_ARE_AN_ATTRIBUTE and name == NORMALS_NAME
-    return normals or name in _GEOMETRY or name.startswith(_SELECTION_PREFIXES)
+    return name in _GEOMETRY or name.startswith(_SELECTION_PREFIXES)
 
 
 def _kind_of(attribute: Attribute) -> str | None:
@@ -146,7 +153,8 @@ def _create(mesh: Any, name: str, kind: str, domain: str, notes: Notes) -> Any:
         notes.add("This Blender lacks the type of the attributes {}; they have another.", name)
     wanted = _SEAMS_HERE if name == _SEAMS else name
     required = _BUILT_IN.get(_PINS if name.startswith(_PINS) else name, (domain, kind))
-    misfit = _is_reserved(name) or required != (domain, kind)
+    taken = _is_reserved(name) or (NORMALS_ARE_AN_ATTRIBUTE and name == NORMALS_NAME)
+    misfit = taken or required != (domain, kind)
     for candidate in (f"_{name}",) if misfit else (wanted, f"_{name}"):
         shortened = candidate.encode()[:_LONGEST_NAME].decode(errors="ignore")
         # Older versions refuse a few more names, such as "id", by returning None.

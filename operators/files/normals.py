@@ -6,12 +6,18 @@ mean the same only while the positions and the order of the corners stay as they
 
 from typing import Any
 
-import bpy
 import numpy as np
 
 from ...core import Attribute, Mesh
 from ...core.arrays import Array, owners_of
-from .attributes import NORMALS_ARE_AN_ATTRIBUTE, NORMALS_NAME, read_values, write_values
+from .attributes import (
+    HAS_FREE_NORMALS,
+    NORMALS_ARE_AN_ATTRIBUTE,
+    NORMALS_NAME,
+    holds_normals,
+    read_values,
+    write_values,
+)
 from .notes import Notes
 from .packed_normals import unpack_normals
 from .records import checked_values
@@ -22,17 +28,16 @@ FREE = "FREE_NORMAL"
 KINDS = (PACKED, VECTORS, FREE)
 
 _UNIT = 32767
-_HAS_FREE_NORMALS = bpy.app.version >= (4, 5)
 
 
 def add_normals(source: Any, mesh: Mesh, exact: bool) -> None:
     """Add the custom normals, if any. With `exact`, the mesh will keep its order for them."""
-    if not source.has_custom_normals:
-        return
     stored = source.attributes.get(NORMALS_NAME) if NORMALS_ARE_AN_ATTRIBUTE else None
-    if stored and stored.data_type == "FLOAT_VECTOR" and stored.domain != "EDGE":
+    if not (holds_normals(stored) if stored else source.has_custom_normals):
+        return
+    if stored and stored.data_type == "FLOAT_VECTOR":
         normals = Attribute("", stored.domain, read_values(stored), FREE)
-    elif stored and (stored.data_type, stored.domain) == ("INT16_2D", "CORNER") and exact:
+    elif stored and exact:
         normals = Attribute("", "CORNER", read_values(stored), PACKED)
     else:
         vectors = np.empty((len(source.loops), 3), np.float32)
@@ -56,7 +61,7 @@ def write_normals(
         vectors = _unpacked(target, mesh, angles)
     elif normals.kind == FREE:
         vectors = checked_values(normals, "float32", 3, "POINT", "FACE", "CORNER")
-        if _HAS_FREE_NORMALS:
+        if HAS_FREE_NORMALS:
             _write_free(target, normals.domain, vectors)
             return
         notes.add("This Blender has no free normals; those of {} are now custom ones.", mesh.name)
@@ -64,12 +69,11 @@ def write_normals(
     else:
         vectors = checked_values(normals, "int16", 3, "CORNER") / np.float32(_UNIT)
     vectors = np.nan_to_num(vectors, posinf=0, neginf=0)
-    if degenerate and _HAS_FREE_NORMALS:
+    if degenerate and HAS_FREE_NORMALS:
         # Packing the normals of such a face crashes these versions.
         _write_free(target, "CORNER", vectors)
     elif len(vectors):
-        # Blender walks a ctypes array several times faster than a numpy one.
-        target.normals_split_custom_set(np.ctypeslib.as_ctypes(vectors))
+        target.normals_split_custom_set(vectors)
 
 
 def _write_free(target: Any, domain: str, vectors: Array) -> None:

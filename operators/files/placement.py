@@ -40,12 +40,23 @@ def read_placement(obj: Any) -> dict[str, Any]:
     return read_settings(obj, _TRANSFORM + _PARENTING if obj.parent else _TRANSFORM)
 
 
-def read_world_placement(obj: Any) -> tuple[dict[str, Any], bool]:
+def world_matrix(obj: Any, depsgraph: Any) -> Matrix:
+    """`matrix_world`, which Blender does not keep up to date for objects that are disabled."""
+    below = Matrix.Identity(4)
+    while not obj.evaluated_get(depsgraph).is_evaluated:
+        below = obj.matrix_basis @ below
+        if obj.parent is None:
+            return below
+        below, obj = obj.matrix_parent_inverse @ below, obj.parent
+    world: Matrix = obj.matrix_world @ below
+    return world
+
+
+def read_world_placement(world: Matrix) -> tuple[dict[str, Any], bool]:
     """For an object that loses its parent. Also says whether it needs an empty in its stead.
 
     Location, rotation and scale cannot hold a shear; only a parent inverse can.
     """
-    world = obj.matrix_world
     location, rotation, scale = world.decompose()
     euler = rotation.to_euler()
     linear = np.array(world)[:3, :3]

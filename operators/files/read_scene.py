@@ -6,6 +6,7 @@ from typing import Any
 
 import bpy
 import numpy as np
+from mathutils import Matrix
 
 from ...core import Mesh, Scene, SceneObject
 from ..inspection.compute import root_face_of
@@ -13,7 +14,7 @@ from . import omissions
 from .materials import read_object_slots
 from .meshes import read_mesh
 from .notes import Notes
-from .placement import read_display, read_placement, read_world_placement
+from .placement import read_display, read_placement, read_world_placement, world_matrix
 
 
 def read_scene(
@@ -32,7 +33,7 @@ def read_scene(
     for obj in objects:
         evaluated = _evaluated(obj, depsgraph, notes) if apply_modifiers else None
         omissions.note_object_omissions(obj, apply_modifiers, notes)
-        stored = SceneObject(obj.name, matrix_world=np.array(obj.matrix_world))
+        stored = SceneObject(obj.name, matrix_world=np.array(world_matrix(obj, depsgraph), float))
         if obj.type == "MESH":
             # Modifiers give an object a mesh of its own.
             owner = obj if evaluated else obj.data
@@ -118,7 +119,7 @@ def _place(objects: list[Any], scene: Scene) -> None:
         if obj.parent is None or (obj.parent in places and obj.parent_type == "OBJECT"):
             stored.parent, placement = places.get(obj.parent), read_placement(obj)
         else:
-            placement, sheared = read_world_placement(obj)
+            placement, sheared = read_world_placement(Matrix(stored.matrix_world))
             if sheared:
                 stored.parent = len(scene.objects)
                 scene.objects.append(SceneObject(f"{obj.name} Parent", matrix_world=np.eye(4)))

@@ -91,6 +91,15 @@ def test_a_child_keeps_its_place_without_its_parent(scale, objects, tmp_path):
     assert len(bpy.data.objects) == objects
 
 
+def test_so_does_a_disabled_child_in_a_file_just_opened(tmp_path):
+    bpy.ops.object.armature_add(location=(5, 0, 0))
+    rig, child = bpy.context.object, add("cube", location=(0, 2, 0))
+    child.parent, child.hide_viewport = rig, True
+    bpy.ops.wm.save_as_mainfile(filepath=str(tmp_path / "scene.blend"))
+    bpy.ops.wm.revert_mainfile()
+    assert tuple(round_trip(tmp_path).location) == (5, 2, 0)
+
+
 def test_modifiers_are_applied_only_when_asked(tmp_path, path):
     _, cube, _ = add_family(np.random.default_rng(0))
     cube.vertex_groups.new(name="All").add(range(8), 0.5, "REPLACE")

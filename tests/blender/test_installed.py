@@ -5,7 +5,9 @@ import os
 import subprocess
 import sys
 import tomllib
+import venv
 import zipfile
+from contextlib import closing
 from dataclasses import replace
 from pathlib import Path
 
@@ -15,6 +17,7 @@ import real_meshes
 import shapes
 from content import assert_same_content
 from schnyder_woods import core
+from schnyder_woods.cli.worker import Worker
 
 from devtools.build import build_wheel, build_zip
 from devtools.environments import ROOT
@@ -113,15 +116,13 @@ def test_the_wheel_holds_the_same_code_and_needs_only_numpy(extension, wheel):
     assert needs == ["numpy>=1.24", 'bpy>=4.2; extra == "blender"']
 
 
-def command(wheel, folder, *arguments, without_bpy=False):
+def command(wheel, folder, *arguments, python=sys.executable):
     """Run the wheel's entry point, as the script that pip writes would."""
-    script = f"""if True:
+    script = """if True:
         import sys
         from importlib.metadata import entry_points
-        if {without_bpy}:
-            sys.modules["bpy"] = None
         sys.exit(entry_points(group="console_scripts")["schnyder-woods"].load()())"""
-    return run(sys.executable, "-c", script, *arguments, cwd=folder, PYTHONPATH=str(wheel))
+    return run(python, "-c", script, *arguments, cwd=folder, PYTHONPATH=str(wheel))
 
 
 def test_the_command_keeps_blenders_chatter_off_its_output(wheel, tmp_path):
@@ -136,13 +137,30 @@ def test_the_command_keeps_blenders_chatter_off_its_output(wheel, tmp_path):
     assert json.loads(info.stdout)["objects"][0]["faces"] == 4
 
 
+def test_the_worker_starts_again_after_a_crash(wheel, tmp_path, monkeypatch):
+    monkeypatch.setenv("PYTHONPATH", str(wheel))
+    path = tmp_path / "a.obj"
+    path.write_text(TETRAHEDRON)
+    with closing(Worker()) as worker:
+        before = worker.ask("survey", str(path), {})
+        worker._process.kill()
+        with pytest.raises(ValueError, match=r"Blender crashed on .*a\.obj"):
+            worker.ask("survey", str(path), {})
+        assert worker.ask("survey", str(path), {}) == before
+
+
 def test_without_bpy_info_works_and_the_rest_says_what_to_install(wheel, tmp_path):
+    venv.create(tmp_path / "bare", symlinks=True)
+    (packages,) = tmp_path.glob("bare/lib/*/site-packages")
+    for folder in Path(np.__file__).parent.parent.glob("numpy*"):
+        (packages / folder.name).symlink_to(folder)
+    python = tmp_path / "bare/bin/python"
     (tmp_path / "a.gsw").write_bytes(core.encode_mesh(shapes.mesh_of(*shapes.torus())).data)
-    info = command(wheel, tmp_path, "info", "a.gsw", "--json", without_bpy=True)
+    info = command(wheel, tmp_path, "info", "a.gsw", "--json", python=python)
     assert json.loads(info.stdout)["meshes"][0]["vertices"] == 288
-    decode = command(wheel, tmp_path, "decode", "a.gsw", without_bpy=True)
+    decode = command(wheel, tmp_path, "decode", "a.gsw", "a.gsw", python=python)
     assert (decode.returncode, decode.stdout) == (1, "")
-    assert "pip install bpy" in decode.stderr and "Traceback" not in decode.stderr
+    assert decode.stderr.count("pip install bpy") == 1 and "Traceback" not in decode.stderr
 
 
 @pytest.mark.skipif(not BLENDER, reason="BLENDER does not name a Blender program")

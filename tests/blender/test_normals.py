@@ -96,11 +96,13 @@ def test_normals_on_a_face_that_repeats_a_vertex_do_not_crash(tmp_path):
     assert np.allclose(fetch(mesh.corner_normals, "vector")[-1], [0, 0, 1], atol=1e-3)
 
 
-def test_an_attribute_of_vectors_named_like_normals_comes_back(tmp_path):
-    """It is plain data up to Blender 4.3, and free normals from 4.5."""
-    obj = add_object(shapes.mesh_of(*shapes.torus(4, 3)))
-    vectors = np.random.default_rng(1).normal(size=(12, 3)).astype(np.float32)
-    attribute = obj.data.attributes.new("custom_normal", "FLOAT_VECTOR", "FACE")
+@pytest.mark.parametrize("domain", ["FACE", "EDGE"])
+def test_vectors_that_are_named_like_normals_come_back(domain, tmp_path):
+    """On faces they are free normals from Blender 4.5 on. Otherwise they are plain data."""
+    mesh = add_object(shapes.mesh_of(*shapes.torus(4, 3))).data
+    attribute = mesh.attributes.new("custom_normal", "FLOAT_VECTOR", domain)
+    vectors = np.random.default_rng(1).normal(size=(len(attribute.data), 3)).astype(np.float32)
     attribute.data.foreach_set("vector", vectors.ravel())
-    attribute = round_trip(tmp_path, keep_order=True).data.attributes["custom_normal"]
+    attributes = round_trip(tmp_path, keep_order=True).data.attributes
+    (attribute,) = (each for each in attributes if each.name.endswith("custom_normal"))
     assert np.array_equal(values_of(attribute), vectors)

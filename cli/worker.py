@@ -1,0 +1,115 @@
+"""Blender in a process of its own, so that a file that crashes its importer ends no batch.
+
+Requests and replies are lines of JSON. All else that Blender prints is thrown away.
+"""
+
+import json
+import os
+import subprocess
+import sys
+import traceback
+from collections.abc import Callable
+from contextlib import suppress
+from typing import Any
+
+from .streams import take_standard_output
+
+Ask = Callable[[str, str, dict[str, Any]], Any]
+"""`jobs.perform`, here or in the worker."""
+
+# Tells a reply from what Blender and other add-ons print on starting.
+_REPLY = b"schnyder-woods reply: "
+
+
+class NoBlenderError(Exception):
+    """No file will fare better. The message says what to install."""
+
+
+class Worker:
+    """Starts on the first request, and again after a crash."""
+
+    def __init__(self) -> None:
+        self._process: Any = None
+
+    def ask(self, job: str, source: str, arguments: dict[str, Any]) -> Any:
+        if self._process is None:
+            self._start()
+        with suppress(BrokenPipeError):
+            self._process.stdin.write(json.dumps([job, source, arguments]).encode() + b"\n")
+            self._process.stdin.flush()
+        reply = self._reply(f"Blender crashed on {source}, which may be damaged or too large.")
+        if "error" in reply:
+            raise ValueError(reply["error"])
+        return reply["result"]
+
+    def close(self) -> None:
+        if self._process is not None:
+            # This ends its requests, and lets it clear away a file that it was writing.
+            self._process.communicate()
+            self._process = None
+
+    def _start(self) -> None:
+        script = f"from {__name__} import serve; serve()"
+        bpy = sys.modules.get("bpy")
+        if bpy and bpy.app.binary_path:
+            command = [bpy.app.binary_path, "--background", "--python-expr", script]
+        else:
+            command = [sys.executable, "-P", "-c", script]
+        pipe = subprocess.PIPE
+        self._process = subprocess.Popen(
+            command, stdin=pipe, stdout=pipe, stderr=subprocess.DEVNULL
+        )
+        reply = self._reply("Blender stopped as it started. Check that it runs on its own.")
+        if "error" in reply:
+            raise NoBlenderError(reply["error"])
+
+    def _reply(self, if_none: str) -> Any:
+        for line in self._process.stdout:
+            if _REPLY in line:
+                return json.loads(line.partition(_REPLY)[2])
+        self.close()
+        return {"error": if_none}
+
+
+def serve() -> None:
+    """The worker's side: greet, then answer requests until they end."""
+    out = take_standard_output()
+
+    def reply(**message: Any) -> None:
+        print(_REPLY.decode() + json.dumps(message), file=out, flush=True)
+
+    try:
+        import bpy
+    except ImportError as error:
+        reply(error=_how_to_install(error))
+        return
+    from .. import operators
+    from .jobs import perform
+
+    # Inside Blender, the extension has registered itself.
+    if not hasattr(bpy.types, "EXPORT_MESH_OT_schnyder"):
+        operators.register()
+    try:
+        reply()
+        for line in sys.stdin:
+            try:
+                reply(result=perform(*json.loads(line)))
+            except ValueError as error:
+                reply(error=str(error))
+            except MemoryError:
+                reply(error="Out of memory; close other programs, or split the file.")
+            except Exception:
+                reply(error=f"This is a bug in Schnyder Woods:\n{traceback.format_exc()}")
+    finally:
+        # Blender has nothing to save, and the bpy wheel can hang while it shuts down.
+        os._exit(0)
+
+
+def _how_to_install(error: ImportError) -> str:
+    if not isinstance(error, ModuleNotFoundError):
+        return f"Blender's bpy module does not load: {error}. Install that system library."
+    return (
+        "This command needs Blender. Install it with the extra [blender], or with "
+        f'"{sys.executable} -m pip install bpy"; its wheels are for Python 3.11 and 3.13. '
+        "Or install the extension, and run: blender --command schnyder_woods"
+    )
