@@ -18,7 +18,7 @@ from .painter import Camera, Uploaded, paint, upload
 _MARGIN, _PADDING, _LINE, _SAMPLE, _FONT_SIZE, _LINE_WIDTH = 14, 10, 21, 38, 11.5, 2.6
 _FONT = 0
 # About the grey of Blender's default surface, so that each pen looks as it does on the mesh.
-_CARD = Pen("", 0xB4B6BA, "fill")
+_CARD, _RIM = Pen("", 0xA8AAAE, "fill"), Pen("", 0x282828, "fill")
 _VIRTUAL = pens.ROOT_EDGE.virtual()._replace(label="Virtual: inside a polygon or a hole")
 
 
@@ -32,7 +32,7 @@ def entries_of(used: list[Pen]) -> tuple[Pen, ...]:
 
 def draw_legend(context: Any, used: list[Pen]) -> None:
     entries, scale = entries_of(used), context.preferences.system.ui_scale
-    if not entries:
+    if not entries or not _is_in_the_corner(context):
         return
     blf.size(_FONT, _FONT_SIZE * scale)
     text_width = max(blf.dimensions(_FONT, pen.label)[0] for pen in entries) / scale
@@ -43,7 +43,9 @@ def draw_legend(context: Any, used: list[Pen]) -> None:
 
     pixels = Matrix.Translation((-1, -1, 0)) @ Matrix.Diagonal((2 / screen[0], 2 / screen[1], 0, 1))
     to_corner = Matrix.Translation((left, bottom, 0)) @ Matrix.Scale(scale, 4)
-    paint(_card(entries, width), Camera(to_corner, pixels, *screen), _LINE_WIDTH * scale)
+    paint(
+        _card(entries, width), Camera(to_corner, pixels, screen[0], screen[1], scale), _LINE_WIDTH
+    )
 
     with gpu.matrix.push_pop(), gpu.matrix.push_pop_projection():  # type: ignore[attr-defined]
         gpu.matrix.load_identity()
@@ -57,6 +59,12 @@ def draw_legend(context: Any, used: list[Pen]) -> None:
 
 def release_legends() -> None:
     _card.cache_clear()
+
+
+def _is_in_the_corner(context: Any) -> bool:
+    """One legend is enough for a quad view."""
+    views = [region for region in context.area.regions if region.type == "WINDOW"]
+    return bool(context.region == max(views, key=lambda region: (region.x, -region.y)))
 
 
 def _covered_on_the_right(context: Any) -> int:
@@ -73,7 +81,8 @@ def _heights(count: int) -> list[float]:
 
 @lru_cache(maxsize=4)
 def _card(entries: tuple[Pen, ...], width: int) -> list[Uploaded]:
-    layers = [_box(_CARD, 0, 0, width, _PADDING + _LINE * len(entries), rounding=6)]
+    top = _PADDING + _LINE * len(entries)
+    layers = [_box(_RIM, -1, -1, width + 1, top + 1, 7), _box(_CARD, 0, 0, width, top, 6)]
     for pen, height in zip(entries, _heights(len(entries)), strict=True):
         layers += _sample(pen._replace(thinnest=1), height)
     return upload(layers)

@@ -34,9 +34,11 @@ def _draw() -> None:
         return
 
     eye, size = context.region_data, gpu.state.viewport_get()[2:]
-    camera = Camera(eye.view_matrix @ status.obj.matrix_world, eye.window_matrix, *size)
-    scale = context.preferences.system.ui_scale
-    width, time = settings.line_width * scale, settings.replay / 100
+    to_view = eye.view_matrix @ status.obj.matrix_world
+    camera = Camera(
+        to_view, eye.window_matrix, size[0], size[1], context.preferences.system.ui_scale
+    )
+    width, time = settings.line_width, settings.replay / 100
     opacity = _BESIDE_A_PICK if pick else 1.0
     # A handle's loop is mostly inside its tunnel.
     xray = settings.show_xray or settings.view == "HANDLES"

@@ -20,6 +20,7 @@ class Camera(NamedTuple):
     projection: Matrix
     width: float
     height: float
+    ui_scale: float = 1.0
 
 
 class Uploaded(NamedTuple):
@@ -48,6 +49,8 @@ def paint(
     pixels_per_unit = abs(projection[1][1]) * camera.height / 2
     lift = projection[2][2] / pixels_per_unit, projection[3][2] / pixels_per_unit
     scale = float(np.mean(np.abs(camera.to_view.to_scale())))
+    line_width *= camera.ui_scale
+    handedness = -1 if camera.to_view.is_negative else 1
     gpu.state.blend_set("ALPHA")
     for pen, data in figure:
         shader = tools.fill_shader if pen.shape == "fill" else tools.stroke_shader
@@ -59,9 +62,11 @@ def paint(
             shader.uniform_float("time", time)
             data.draw(shader)
             continue
-        width, shift = pen.weight * line_width, pen.shift * line_width
+        width, shift = pen.weight * line_width, pen.shift * line_width * handedness
         shader.uniform_float("pen", (width, shift, time, pixels_per_unit * scale))
-        shader.uniform_float("style", (SHAPES[pen.shape], pen.dashed, pen.thinnest, 0.0))
+        shader.uniform_float(
+            "style", (SHAPES[pen.shape], pen.dashed, pen.thinnest, camera.ui_scale)
+        )
         shader.uniform_sampler("strokes", data)
         tools.row_of_rectangles.draw_instanced(shader, instance_count=data.height)
     gpu.state.blend_set("NONE")

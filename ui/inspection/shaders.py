@@ -21,7 +21,7 @@ float lifted_depth(vec4 clip, float pixels)
 """
 
 # pen: width, shift to the left, replay time, pixels for each unit of length at w = 1.
-# style: shape, dashed, thinnest, and one spare.
+# style: shape, dashed, thinnest, the interface's scale.
 _STROKE_VERTEX = """
 void main()
 {
@@ -60,7 +60,7 @@ void main()
   vec2 span = 0.5 * screen.xy * b.xy / b.w - start;
   float run = length(span);
   vec2 along = run > 1e-4 ? span / run : vec2(1.0, 0.0);
-  float share = clamp(0.1 + room / 50.0, style.z, 1.0);
+  float share = clamp(0.1 + room / (50.0 * style.w), style.z, 1.0);
   float width = pen.x * share;
   float shift = pen.y * share;
   /* What is thinner than a pixel gets paler instead, down to a tint on the densest mesh. */
@@ -69,8 +69,8 @@ void main()
 
   float arrow = 0.0;
   if (style.x > 0.5 && !is_mark) {
-    float space = min(50.0 * share - 5.0, 1.2 * run);
-    arrow = min(2.8 * width + 3.0, 0.4 * run) * smoothstep(11.0, 19.0, space);
+    float space = min(50.0 * share - 5.0, 1.2 * run / style.w);
+    arrow = min(2.8 * width + 3.0 * style.w, 0.4 * run) * smoothstep(11.0, 19.0, space);
   }
   float reach = max(0.5 * width, 0.45 * arrow) + 1.0;
   place = vec3(corner.x * (run + 2.0 * reach) - reach, corner.y * reach, opacity);
