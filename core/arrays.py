@@ -100,7 +100,7 @@ def first_equal_pair(a: Array, b: Array, count: int) -> Array:
 
 
 def first_equal_run(columns: list[Array], sizes: Array) -> Array:
-    """For each run of rows, an earlier or the same run with the same integers; rarely not the first."""
+    """For each run of rows, the first run with the same integers; itself if hashes collide."""
     starts, own = starts_of(sizes), indices(len(sizes))
     digest = scramble(places_in(sizes))
     for column in columns:

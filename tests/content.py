@@ -11,7 +11,7 @@ _ROUNDS = 3
 
 
 def assert_same_content(expected, actual):
-    """Faces count as cycles with their winding; a polygon must also split along the same diagonal."""
+    """Faces count as cycles with their winding; a quad must also keep its diagonal."""
     assert _described(actual) == _described(expected)
     for domain, one, other in zip(DOMAINS, hashes(expected), hashes(actual), strict=True):
         assert len(one) == len(other), f"{len(other)} of {domain} came back for {len(one)}"

@@ -1,4 +1,4 @@
-"""The gzipped OBJ files in the folder that SCHNYDER_MESHES names, read with their own indices.
+"""The OBJ files, gzipped or not, in the folder that SCHNYDER_MESHES names, read with their own indices.
 
 Blender's importer drops duplicate faces and some loose vertices, which the tests want to see.
 """
@@ -6,6 +6,7 @@ Blender's importer drops duplicate faces and some loose vertices, which the test
 import gzip
 import os
 from functools import cache
+from itertools import pairwise
 from pathlib import Path
 
 import numpy as np
@@ -13,7 +14,7 @@ from schnyder_woods.core import Attribute, Mesh
 
 
 def paths_in(folder):
-    return sorted(Path(folder).glob("*.obj.gz")) if folder else []
+    return sorted([*Path(folder).glob("*.obj"), *Path(folder).glob("*.obj.gz")]) if folder else []
 
 
 def name_of(path):
@@ -37,7 +38,7 @@ def load(path):
     edges = Mesh(positions, *faces).edges
     known = {frozenset(edge) for edge in edges.tolist()} if rows["l"] else set()
     for line in rows["l"]:
-        for edge in zip(line, line[1:], strict=False):
+        for edge in pairwise(line):
             ends = [int(word.split("/")[0]) - 1 for word in edge]
             if frozenset(ends) not in known:
                 known.add(frozenset(ends))

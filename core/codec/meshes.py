@@ -10,7 +10,7 @@ from ..arrays import INDEX, inverse
 from ..mesh import DOMAINS, Attribute, Mesh
 from .attributes import read_attribute, read_positions, write_attribute, write_positions
 from .connectivity.layout import Layout
-from .connectivity.methods import bound_bits, read_connectivity
+from .connectivity.methods import read_connectivity
 from .container import Kind, Section
 from .contents import MeshEntry
 from .damage import require
@@ -34,12 +34,7 @@ def write_mesh(
     """The sections, and the length in bits of the paper's code for the same mesh."""
     parts = take_apart(mesh, method)
     frame, sources = parts.frame, parts.sources
-    sections, bound = [], 0
-    if parts.connectivity:
-        sections.append(
-            Section(Kind.CONNECTIVITY, parts.connectivity.method, parts.connectivity.payload)
-        )
-        bound = bound_bits(parts.connectivity.layout)
+    sections = [parts.connectivity] if parts.connectivity else []
 
     def add(kind: Kind, write: Callable[..., None], *arguments: object) -> None:
         write(writer := Writer(), *arguments)
@@ -66,7 +61,7 @@ def write_mesh(
                 sources[attribute.domain], axis=0
             )
             add(Kind.ATTRIBUTE, write_attribute, described, rows, frame, positions, grid)
-    return sections, bound
+    return sections, parts.bound_bits
 
 
 def sections_of(entry: MeshEntry, queue: deque[Section]) -> list[Section]:
@@ -100,13 +95,13 @@ def read_mesh(entry: MeshEntry, sections: list[Section]) -> Mesh:
     frame, numbering, root = read(_read_topology, opened, entry)
     if queue[0].kind == Kind.ORDER:
         numbering = read(read_order, numbering, frame)
+    positions = read(read_positions, frame)
     corners, sides = frame.listing(numbering.faces, numbering.turn)
     order = dict(
         zip(DOMAINS, (numbering.vertices, numbering.edges, numbering.faces, corners), strict=True)
     )
     require([len(part) for part in order.values()] == entry.counts, "its counts are wrong")
 
-    positions = read(read_positions, frame)
     attributes = []
     for described in entry.attributes:
         rows = np.zeros((len(order[described.domain]), described.columns), described.dtype)
@@ -118,12 +113,12 @@ def read_mesh(entry: MeshEntry, sections: list[Section]) -> Mesh:
         attributes.append(Attribute(described.name, described.domain, values, described.kind))
 
     index = inverse(numbering.vertices)
-    edges = index.take(frame.edge_ends.take(numbering.edges, axis=0))
+    edges = index[frame.edge_ends.take(numbering.edges, axis=0)]
     edges[numbering.swapped] = edges[numbering.swapped, ::-1]
     mesh = Mesh(
         positions.values.take(numbering.vertices, axis=0),
-        frame.polygons.face_sizes.take(numbering.faces),
-        index.take(frame.vertices.of_corner.take(corners)),
+        frame.polygons.face_sizes[numbering.faces],
+        index[frame.vertices.of_corner[corners]],
         edges,
         attributes,
         entry.name,
@@ -132,7 +127,7 @@ def read_mesh(entry: MeshEntry, sections: list[Section]) -> Mesh:
     )
     if not frame.is_wire.any():
         edge_index = inverse(numbering.edges, frame.edges.count + 1)
-        mesh._know_corner_edges(edge_index.take(frame.edges.of_corner.take(sides)))
+        mesh._know_corner_edges(edge_index[frame.edges.of_corner[sides]])
     return mesh
 
 

@@ -54,6 +54,18 @@ def test_corner_values_are_stored_once_for_each_run(rock):
     assert stored(on_corners, "attribute") <= stored(on_points, "attribute") + 1
 
 
+def test_floats_with_no_round_digits_are_predicted_too():
+    positions, quads = shapes.torus(60, 40)
+    turn = np.linalg.qr(np.random.default_rng(3).normal(size=(3, 3)))[0]
+    mesh = shapes.mesh_of(positions @ turn, quads)
+    assert stored(mesh) < 0.4 * mesh.positions.nbytes
+
+
+def test_a_regular_order_is_cheap_to_keep():
+    mesh = shapes.mesh_of(*shapes.torus(60, 40))
+    assert 8 * stored(mesh, "order", keep_order=True) < 4 * len(mesh.positions)
+
+
 def test_a_shape_key_pays_only_for_what_it_moves(rock):
     mesh = shapes.mesh_of(*rock)
     key = mesh.positions.copy()

@@ -27,7 +27,7 @@ class Layout:
 def laid_out(half_edges: HalfEdges, order: Array) -> HalfEdges:
     """The triangulation with its half-edges in the given order, which may leave pieces out."""
     place = inverse(order, len(half_edges.twin))
-    origin, twin = half_edges.origin.take(order), place.take(half_edges.twin.take(order))
+    origin, twin = half_edges.origin[order], place[half_edges.twin[order]]
     return HalfEdges(origin, twin, half_edges.vertex_count)
 
 

@@ -24,7 +24,7 @@ def read_valences(reader: Reader, vertex_limit: int) -> tuple[Array, Array, Arra
     require(sizes.sum() <= 8 * vertex_limit, "it holds more vertices than it declares")
     symbols = model.read(reader, owners_of(sizes))
     require(np.count_nonzero(symbols) <= vertex_limit, "it holds more vertices than it declares")
-    open_ended = int(kinds.OPEN_ENDED.take(symbols).sum() + kinds.OPEN_ENDED[outer].sum())
+    open_ended = int(kinds.OPEN_ENDED[symbols].sum() + kinds.OPEN_ENDED[outer].sum())
     excess = read_bounded(reader, open_ended, vertex_limit)
     handles = reader.number(vertex_limit)
     crossings = [read_bounded(reader, handles, 8 * vertex_limit) for _ in range(_CROSSING_NUMBERS)]
@@ -123,7 +123,7 @@ class _Replay:
         for new, old in boundary.copies:
             original[new] = old
         is_first = original == indices(len(original))
-        vertex = (np.cumsum(is_first, dtype=INDEX) - 1).take(roots_of(original))
+        vertex = (np.cumsum(is_first, dtype=INDEX) - 1)[roots_of(original)]
         v0 = np.array(boundary.pieces, INDEX)
         is_fresh = is_first.copy()
         is_fresh[ranges(v0, np.full(len(v0), 3))] = False
@@ -132,19 +132,19 @@ class _Replay:
         require(len(order) == len(vertex) - 2 * len(v0), "its valences do not fit together")
         starts = starts_of(fans)
         triangles = np.empty((int(fans.sum()), 3), INDEX)
-        triangles[:, 0] = np.repeat(vertex.take(order), fans)
+        triangles[:, 0] = np.repeat(vertex[order], fans)
         for column, edge, sides in (
             (1, starts, boundary.right),
             (2, starts + fans - 1, boundary.left),
         ):
             inner = np.ones(len(triangles), bool)
             inner[edge] = False
-            triangles[edge, column] = vertex.take(np.array(sides, INDEX).take(order))
+            triangles[edge, column] = vertex[np.array(sides, INDEX)[order]]
             triangles[inner, column] = vertex[is_fresh]
         firsts = np.append(starts, len(triangles))[self._first_conquests]
         root_faces = vertex[v0[:, None] + np.array([1, 0, 2])].ravel()
         origin = np.insert(triangles.ravel(), np.repeat(3 * firsts, 3), root_faces)
-        role = kinds.ROLE.take(np.frombuffer(self._tokens, np.uint8)[is_first]).astype(np.uint8)
+        role = kinds.ROLE[np.frombuffer(self._tokens, np.uint8)[is_first]].astype(np.uint8)
         return origin, role, np.diff(firsts, append=len(triangles)).astype(INDEX) + 1
 
 

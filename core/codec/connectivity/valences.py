@@ -17,7 +17,7 @@ def write_valences(writer: Writer, explorer: Explorer, role: Array) -> None:
     """Write what a finished explorer met."""
     boundary = explorer.boundary
     vertex = explorer.corner_vertices()
-    token = kinds.tokens_for(role, explorer.valence).take(vertex)
+    token = kinds.tokens_for(role, explorer.valence)[vertex]
     is_copy = np.zeros(len(token), bool)
     is_copy[[new for new, _ in boundary.copies]] = True
     outer = ranges(np.array(boundary.pieces, INDEX), np.full(len(boundary.pieces), 3))
@@ -28,7 +28,7 @@ def write_valences(writer: Writer, explorer: Explorer, role: Array) -> None:
     write_symbols(writer, token[outer])
     symbols, keys = _answers(explorer, token, np.flatnonzero(is_fresh))
     _write_by_context(writer, symbols, keys)
-    open_ended = kinds.OPEN_ENDED.take(token) & ~is_copy
+    open_ended = kinds.OPEN_ENDED[token] & ~is_copy
     excess = explorer.valence[vertex[open_ended]] - kinds.LEAST_VALENCE[token[open_ended]]
     write_integers(writer, excess)
     writer.number(len(explorer.crossings))
@@ -43,30 +43,26 @@ def _answers(explorer: Explorer, token: Array, fresh: Array) -> tuple[Array, Arr
     firsts = starts_of(counts)
     reaching = np.flatnonzero(counts)
     centre = np.repeat(order, counts)
-    left = np.array(boundary.left, INDEX).take(centre)
+    left = np.array(boundary.left, INDEX)[centre]
     right = fresh - 1
-    right[firsts[reaching]] = np.array(boundary.right, INDEX).take(order[reaching])
+    right[firsts[reaching]] = np.array(boundary.right, INDEX)[order[reaching]]
     situation = np.full(len(fresh), kinds.BETWEEN, INDEX)
     situation[(firsts + counts - 1)[reaching]] = kinds.LAST
     situation[firsts[reaching]] = np.minimum(counts[reaching], 3) - 1
 
     when, corner, its_left, its_right, count = np.array(explorer.refusals, INDEX).reshape(-1, 5).T
     before = firsts[when]
-    symbols = np.insert(token.take(fresh), before, kinds.NOT_FREE)
+    symbols = np.insert(token[fresh], before, kinds.NOT_FREE)
     situation = np.insert(situation, before, np.minimum(count, 3) - 1)
     first_refused = np.full(len(token), len(symbols), INDEX)
     np.minimum.at(first_refused, corner, (before + np.arange(len(before))).astype(INDEX))
-    classes, now = kinds.CLASS.take(token), np.arange(len(symbols))
+    classes, now = kinds.CLASS[token], np.arange(len(symbols))
 
     def states(corners: Array) -> Array:
-        state: Array = classes.take(corners) + kinds.WAS_BLOCKED * (
-            first_refused.take(corners) < now
-        )
+        state: Array = classes[corners] + kinds.WAS_BLOCKED * (first_refused[corners] < now)
         return state
 
-    keys = (
-        situation * kinds.SITUATION + classes.take(np.insert(centre, before, corner)) * kinds.CENTRE
-    )
+    keys = situation * kinds.SITUATION + classes[np.insert(centre, before, corner)] * kinds.CENTRE
     keys = keys + states(np.insert(right, before, its_right)) * kinds.RIGHT
     return symbols, keys + states(np.insert(left, before, its_left))
 
@@ -77,4 +73,4 @@ def _write_by_context(writer: Writer, symbols: Array, keys: Array) -> None:
     contexts = model.tree.classify(list(features), len(symbols))
     write_integers(writer, np.bincount(contexts, minlength=model.tree.leaves))
     order = stable_order(contexts)
-    model.write(writer, symbols.take(order), contexts.take(order))
+    model.write(writer, symbols[order], contexts[order])

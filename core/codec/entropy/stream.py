@@ -82,7 +82,7 @@ class Writer:
 
     def finish(self) -> bytes:
         self._flush()
-        plain = _pack(*map(np.concatenate, zip(*self._fields, strict=True)))
+        plain = _pack(self._fields)
         if not self._blocks:
             return varint(0) + plain
         lanes = rans.lanes_for(sum(len(starts) for starts, _ in self._blocks))
@@ -93,15 +93,18 @@ class Writer:
         self._values, self._widths = [], []
 
 
-def _pack(values: Array, widths: Array) -> bytes:
-    ends = np.cumsum(widths, dtype=np.int64)
-    total = int(ends[-1]) if len(ends) else 0
-    offsets = ends - widths
-    shifted = values.astype(np.int64) << (offsets & 31)
-    # Fields do not overlap, so adding them is exact, even in the floats of bincount.
-    words = np.bincount(offsets >> 5, shifted & 0xFFFFFFFF, total // 32 + 2)
-    words[1:] += np.bincount(offsets >> 5, shifted >> 32, total // 32 + 1)
-    return words.astype("<u4").tobytes()[: (total + 7) // 8]
+def _pack(fields: list[tuple[Array, Array]]) -> bytes:
+    total = sum(int(widths.sum()) for _, widths in fields)
+    words, position = np.zeros(total // 32 + 2, "<u4"), 0
+    for values, widths in fields:
+        offsets = np.cumsum(widths, dtype=np.int64) - widths + position % 32
+        shifted = values.astype(np.int64) << (offsets & 31)
+        # Fields do not overlap, so adding them is exact, even in the floats of bincount.
+        for word, part in enumerate((shifted & 0xFFFFFFFF, shifted >> 32), position // 32):
+            sums = np.bincount(offsets >> 5, part).astype(np.uint32)
+            words[word : word + len(sums)] += sums
+        position += int(widths.sum())
+    return words.tobytes()[: (total + 7) // 8]
 
 
 class Reader:

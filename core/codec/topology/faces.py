@@ -41,7 +41,7 @@ def open_up(layout: Layout | None) -> Opened:
             Pieces(3 * first_triangles, layout.model),
         )
 
-    role = layout.role.take(origin)
+    role = layout.role[origin]
     virtual = np.flatnonzero(role) // 3
     require(np.diff(virtual).all(), "two virtual vertices are neighbours")
     sizes[virtual] = 0
@@ -53,7 +53,7 @@ def open_up(layout: Layout | None) -> Opened:
 
     half_edge = np.full(int(sizes.sum()), -1, INDEX)
     half_edge[ranges(starts[plain], sizes[plain])] = ranges(3 * plain, sizes[plain])
-    half_edge[starts.take(first // 3) + place] = next_side(spokes)
+    half_edge[starts[first // 3] + place] = next_side(spokes)
     require((half_edge >= 0).all(), "a polygon is not one ring")
     side = inverse(half_edge, len(twin))
     polygons = Polygons(sizes[sizes > 0], origin[half_edge], side[twin[half_edge]], count)
@@ -63,10 +63,10 @@ def open_up(layout: Layout | None) -> Opened:
 def _places_around_centres(layout: Layout, spokes: Array) -> tuple[Array, Array, Array]:
     """By half-edge that leaves a centre: the centre's first one, their number, and its place."""
     half_edges = layout.half_edges
-    centre = half_edges.origin.take(spokes)
-    first = first_of_each(centre, half_edges.vertex_count).take(centre)
-    following = inverse(spokes, len(half_edges.twin)).take(half_edges.twin[previous_side(spokes)])
+    centre = half_edges.origin[spokes]
+    first = first_of_each(centre, half_edges.vertex_count)[centre]
+    following = inverse(spokes, len(half_edges.twin))[half_edges.twin[previous_side(spokes)]]
     _, to_last = distance_to_end(np.where(following == first, indices(len(spokes)), following))
-    size = np.bincount(centre).take(centre)
+    size = np.bincount(centre)[centre]
     require(((to_last >= 0) & (to_last < size) & (size > 2)).all(), "a polygon is not one ring")
-    return spokes.take(first), size, size - 1 - to_last
+    return spokes[first], size, size - 1 - to_last

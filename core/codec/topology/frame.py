@@ -16,20 +16,20 @@ from ...arrays import (
 )
 from ...surface.components import least_connected
 from ...surface.gluing import Polygons
+from ..values.elements import AROUND_EDGE, AROUND_FACE, Elements
 from ..values.pieces import Pieces
-from ..values.elements import AROUND_EDGE, AROUND_FACE, Elements, Paths
 
 
 def fans_of(polygons: Polygons) -> Elements:
     """The vertices of the glued polygons."""
     gates = first_of_each(polygons.vertex, polygons.vertex_count)
-    fan, firsts = number_groups(gates.take(polygons.vertex))
-    return Elements(Paths(polygons), fan, len(firsts))
+    fan, firsts = number_groups(gates[polygons.vertex])
+    return Elements(polygons, fan, len(firsts))
 
 
 def faces_of(fans: Elements) -> Elements:
-    polygons = fans.paths.polygons
-    return Elements(fans.paths, polygons.face, len(polygons.face_sizes), AROUND_FACE)
+    polygons = fans.polygons
+    return Elements(fans.polygons, polygons.face, len(polygons.face_sizes), AROUND_FACE)
 
 
 @dataclass(frozen=True, eq=False)
@@ -52,7 +52,7 @@ class Frame:
 
     @property
     def polygons(self) -> Polygons:
-        return self.fans.paths.polygons
+        return self.fans.polygons
 
     @cached_property
     def sites(self) -> tuple[Elements, Array]:
@@ -60,7 +60,7 @@ class Frame:
         vertex, fan = self.vertices.of_corner, self.fans.of_corner
         if self._is_manifold:
             return self.vertices, indices(self.vertices.count)
-        first = vertex.take(self.fans.gates).take(fan)
+        first = vertex[self.fans.gates][fan]
         joined = first != vertex
         site, firsts = number_groups(
             least_connected(self.vertices.count, first[joined], vertex[joined])
@@ -76,8 +76,8 @@ class Frame:
             edge, firsts = number_groups(
                 np.where(polygons.twin < 0, sides, np.minimum(sides, polygons.twin))
             )
-            return Elements(self.fans.paths, edge, len(firsts), AROUND_EDGE)
-        heads, in_wire = vertex.take(polygons.next), self.is_wire.take(polygons.face)
+            return Elements(self.fans.polygons, edge, len(firsts), AROUND_EDGE)
+        heads, in_wire = vertex[polygons.next], self.is_wire[polygons.face]
         is_edge = (vertex != heads) & ~in_wire
         first = sides.copy()
         first[is_edge] = sides[is_edge][
@@ -88,22 +88,22 @@ class Frame:
         ends = np.cumsum(polygons.face_sizes[wires])
         is_edge[np.delete(along, np.concatenate([ends - 1, ends - 2]))] = True
         rank = np.cumsum(is_edge & (first == sides), dtype=INDEX)
-        edge = np.where(is_edge, rank.take(first) - 1, -1).astype(INDEX)
-        return Elements(self.fans.paths, edge, int(rank.max(initial=0)), AROUND_EDGE)
+        edge = np.where(is_edge, rank[first] - 1, -1).astype(INDEX)
+        return Elements(self.fans.polygons, edge, int(rank.max(initial=0)), AROUND_EDGE)
 
     @cached_property
     def edge_ends(self) -> Array:
         """(edges, 2): the vertices of each edge's first side."""
         gates, vertex = self.edges.gates, self.vertices.of_corner
-        return np.stack([vertex.take(gates), vertex.take(self.polygons.next.take(gates))], axis=1)
+        return np.stack([vertex[gates], vertex[self.polygons.next[gates]]], axis=1)
 
     def listing(self, faces: Array, turn: Array) -> tuple[Array, Array]:
         """The corners of these faces as the mesh lists them, and the side that leaves each."""
-        sizes = self.polygons.face_sizes.take(faces)
+        sizes = self.polygons.face_sizes[faces]
         starts, flipped, turn = (
-            starts_of(self.polygons.face_sizes).take(faces),
-            self.flipped.take(faces),
-            turn.take(faces),
+            starts_of(self.polygons.face_sizes)[faces],
+            self.flipped[faces],
+            turn[faces],
         )
         listed_starts = starts_of(sizes)
         corners = indices(int(sizes.sum())) + np.repeat(starts - listed_starts, sizes)
@@ -112,7 +112,7 @@ class Frame:
         start, backwards = np.repeat(starts, sizes), np.repeat(flipped, sizes)
         places = np.repeat(turn, sizes) + np.where(backwards, start - corners, corners - start)
         corners = (start + places % np.repeat(sizes, sizes)).astype(INDEX)
-        return corners, np.where(backwards, self.polygons.previous.take(corners), corners)
+        return corners, np.where(backwards, self.polygons.previous[corners], corners)
 
     @cached_property
     def _is_manifold(self) -> bool:

@@ -42,7 +42,7 @@ def read_likenesses(reader: Reader, fans: Elements, pieces: Pieces) -> Distinct:
 
 
 def _distinct(original: Array, fans: Elements, pieces: Pieces) -> Distinct:
-    polygons, is_kept = fans.paths.polygons, original == indices(len(original))
+    polygons, is_kept = fans.polygons, original == indices(len(original))
     if is_kept.all():
         return Distinct(fans, pieces, *[indices(len(polygons.twin))] * 2)
     sizes = np.diff(pieces.first_corners, append=len(polygons.twin))

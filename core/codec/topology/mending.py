@@ -5,10 +5,10 @@ import numpy as np
 from ...arrays import Array, first_equal, first_of_each, number_groups
 from ..damage import require
 from ..entropy.stream import Reader, Writer
-from ..values.pieces import Pieces
 from ..values.elements import Elements
-from ..values.references import References, read_references
+from ..values.pieces import Pieces
 from ..values.predicted import read_marks, write_marks
+from ..values.references import References, read_references
 from ..values.runs import breaks_in, read_breaks, runs_of, write_breaks
 from .frame import Frame, faces_of
 from .turns import periods, read_turns, write_turns
@@ -24,9 +24,9 @@ def mended_frame(
     pieces: Pieces,
 ) -> Frame:
     """The frame that the reader will get. `corner_verts` has the mesh's vertex at each corner."""
-    vertex, _ = number_groups(first_of_each(corner_verts, vertex_count).take(corner_verts))
-    turn = turn % periods(fans.paths.polygons.face_sizes, is_wire)
-    vertices = Elements(fans.paths, vertex, vertex_count)
+    vertex, _ = number_groups(first_of_each(corner_verts, vertex_count)[corner_verts])
+    turn = turn % periods(fans.polygons.face_sizes, is_wire)
+    vertices = Elements(fans.polygons, vertex, vertex_count)
     return Frame(fans, faces_of(fans), vertices, flipped, is_wire, turn, pieces)
 
 
@@ -38,7 +38,7 @@ def write_mending(writer: Writer, frame: Frame) -> None:
     breaks = breaks_in(vertex[:, None], frame.fans)
     write_breaks(writer, breaks, frame.fans)
     runs = runs_of(breaks, frame.fans)
-    References(first_equal(vertex.take(runs.gates)), runs).write(writer)
+    References(first_equal(vertex[runs.gates]), runs).write(writer)
     write_marks(writer, frame.flipped, frame.faces)
     write_marks(writer, frame.is_wire, frame.faces)
     write_turns(writer, frame.turn, frame.fans, frame.pieces, frame.is_wire)
@@ -51,10 +51,10 @@ def read_mending(reader: Reader, fans: Elements, pieces: Pieces, vertex_count: i
     if len(vertex):
         runs = runs_of(read_breaks(reader, fans), fans)
         group, firsts = read_references(reader, runs)
-        vertex, used = group.take(runs.of_corner), len(firsts)
+        vertex, used = group[runs.of_corner], len(firsts)
         flipped, is_wire = (read_marks(reader, faces) != 0 for _ in range(2))
     require(used + loose == vertex_count, "its vertices are not those that it declares")
     turn = read_turns(reader, fans, pieces, is_wire)
     return Frame(
-        fans, faces, Elements(fans.paths, vertex, vertex_count), flipped, is_wire, turn, pieces
+        fans, faces, Elements(fans.polygons, vertex, vertex_count), flipped, is_wire, turn, pieces
     )

@@ -9,7 +9,8 @@ from ...mesh import Mesh
 from ...surface.closure import close
 from ...surface.gluing import Gluing, glue
 from ...wood.on_mesh import roots_of_pieces
-from ..connectivity.methods import Connectivity, write_connectivity
+from ..connectivity.methods import Connectivity, bound_bits, write_connectivity
+from ..container import Kind, Section
 from .faces import Opened, open_up
 from .frame import Frame, fans_of
 from .mending import mended_frame
@@ -24,7 +25,8 @@ class Parts:
     turn  by face of the frame: the corner that the mesh lists first
     """
 
-    connectivity: Connectivity | None
+    connectivity: Section | None
+    bound_bits: int
     frame: Frame
     sources: dict[str, Array]
     turn: Array
@@ -47,35 +49,39 @@ def take_apart(mesh: Mesh, method: str) -> Parts:
     # An edge from a vertex to itself is no side of any surface, so it travels as a loose one.
     loose = np.flatnonzero(~is_used[:-1] | (mesh.edges[:, 0] == mesh.edges[:, 1]))
     wires = wires_of(mesh.edges, loose)
-    face_sizes = np.concatenate([mesh.face_sizes, wires.face_sizes])
-    corner_verts = np.concatenate([mesh.corner_verts, wires.corner_verts])
+    face_sizes = _joined(mesh.face_sizes, wires.face_sizes)
+    corner_verts = _joined(mesh.corner_verts, wires.corner_verts)
 
     edge = None if len(loose) or is_used[-1] else corner_edges
     gluing = glue(face_sizes, corner_verts, _places(mesh.positions), edge)
     connectivity, opened, side = _conquered(gluing, mesh.root_face, method)
     polygons = opened.polygons
-    corner, starts = gluing.source_corner.take(side), starts_of(polygons.face_sizes)
-    face = gluing.polygons.face.take(side.take(starts))
-    flipped, place = (
-        gluing.flipped.take(face),
-        corner.take(starts) - starts_of(face_sizes).take(face),
-    )
+    corner, starts = gluing.source_corner[side], starts_of(polygons.face_sizes)
+    face = gluing.polygons.face[side[starts]]
+    flipped, place = gluing.flipped[face], corner[starts] - starts_of(face_sizes)[face]
     turn = np.where(flipped, place, -place) % polygons.face_sizes
-    is_wire, vertex = face >= len(mesh.face_sizes), corner_verts.take(corner)
+    is_wire, vertex = face >= len(mesh.face_sizes), corner_verts[corner]
     frame = mended_frame(
         fans_of(polygons), vertex, len(mesh.positions), flipped, is_wire, turn, opened.pieces
     )
 
-    used = vertex.take(frame.vertices.gates[frame.vertices.gates >= 0])
+    used = vertex[frame.vertices.gates[frame.vertices.gates >= 0]]
     unused = np.flatnonzero(inverse(used, len(mesh.positions)) < 0).astype(INDEX)
-    edge_sides = gluing.source_side.take(side.take(frame.edges.gates))
+    edge_sides = gluing.source_side[side[frame.edges.gates]]
     sources = {
         "POINT": np.concatenate([used, unused]),
-        "EDGE": np.concatenate([corner_edges, wires.corner_edges]).take(edge_sides),
+        "EDGE": _joined(corner_edges, wires.corner_edges)[edge_sides],
         "FACE": np.where(is_wire, -1, face),
         "CORNER": np.where(corner < len(mesh.corner_verts), corner, -1),
     }
-    return Parts(connectivity, frame, sources, turn)
+    if connectivity is None:
+        return Parts(None, 0, frame, sources, turn)
+    section = Section(Kind.CONNECTIVITY, connectivity.method, connectivity.payload)
+    return Parts(section, bound_bits(connectivity.layout), frame, sources, turn)
+
+
+def _joined(of_faces: Array, of_wires: Array) -> Array:
+    return np.concatenate([of_faces, of_wires]) if len(of_wires) else of_faces
 
 
 def _places(positions: Array) -> Array | None:
@@ -94,4 +100,4 @@ def _conquered(
     connectivity = write_connectivity(closure, roots_of_pieces(closure, root_face), method)
     opened = open_up(connectivity.layout)
     side = inverse(closure.half_edge, len(connectivity.order))
-    return connectivity, opened, side.take(connectivity.order.take(opened.half_edge))
+    return connectivity, opened, side[connectivity.order[opened.half_edge]]

@@ -25,7 +25,7 @@ def periods(sizes: Array, is_wire: Array) -> Array:
 def write_turns(
     writer: Writer, turn: Array, fans: Elements, pieces: Pieces, is_wire: Array
 ) -> None:
-    polygons = fans.paths.polygons
+    polygons = fans.polygons
     period = periods(polygons.face_sizes, is_wire)
     if (period > 1).any():
         distinct = write_likenesses(writer, turn[polygons.face, None], fans, pieces)
@@ -35,7 +35,7 @@ def write_turns(
 
 
 def read_turns(reader: Reader, fans: Elements, pieces: Pieces, is_wire: Array) -> Array:
-    polygons = fans.paths.polygons
+    polygons = fans.polygons
     period = periods(polygons.face_sizes, is_wire)
     if not (period > 1).any():
         return np.zeros(len(period), INDEX)
@@ -69,13 +69,13 @@ def _quad_parents(faces: Elements, is_quad: Array) -> tuple[Array, Array]:
 
     Neighbours' diagonals tend to be all parallel or all mirrored, so that is what gets coded.
     """
-    polygons = faces.paths.polygons
+    polygons = faces.polygons
     starts, own = starts_of(polygons.face_sizes), indices(faces.count)
     parents, offsets = np.full(faces.count, -1, INDEX), np.zeros(faces.count, INDEX)
     for place in (2, 1, 3, 0):
-        twin = polygons.twin.take(starts + place * is_quad)
-        other = polygons.face.take(twin)
-        fits = is_quad & (twin >= 0) & (other < own) & is_quad.take(other)
+        twin = polygons.twin[starts + place * is_quad]
+        other = polygons.face[twin]
+        fits = is_quad & (twin >= 0) & (other < own) & is_quad[other]
         parents = np.where(fits, other, parents)
-        offsets = np.where(fits, place + twin - starts.take(other), offsets)
+        offsets = np.where(fits, place + twin - starts[other], offsets)
     return parents, offsets

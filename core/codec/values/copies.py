@@ -13,11 +13,13 @@ from ..entropy.integers import read_integers, write_integers
 from ..entropy.stream import Reader, Writer
 from ..entropy.symbols import as_feature
 from .elements import Elements
+from .least_squares import eliminated
 from .pieces import Pieces, read_originals
 from .prices import row_bits
 from .residuals import read_residuals, write_residuals
 
 _ROUNDS = 4
+_OFFSET_BITS = 16
 # Fitted weights learn a piece that comes often, so it is cheaper than its price says.
 _MARGIN = 0.7
 _FEWEST_ELEMENTS = 4
@@ -147,10 +149,11 @@ def _fit(pairing: Pairing, rows: Array) -> tuple[Array, Array, Array, Array]:
     centred = points - (pairing.sums(points) / sizes)[pairing.owner]
     gram = pairing.sums(centred[:, :, None] * centred[:, None])
     pull = pairing.sums(centred[:, :, None] * (targets - points)[:, None])
-    ridge = (sizes / 8 + 1e-12 * np.trace(gram, axis1=1, axis2=2)[:, None])[:, None] * np.eye(
-        rows.shape[1]
-    )
-    fitted = np.linalg.solve(gram + ridge, pull) * 2.0 ** (bits + 1)[:, None, None]
+    width = rows.shape[1]
+    ridge = pairing.sizes / 8 + 1e-12 * np.trace(gram, axis1=1, axis2=2)
+    systems = np.concatenate([gram + ridge[:, None, None] * np.eye(width), pull], axis=2)
+    fitted = eliminated(systems.transpose(1, 2, 0), width)[:, width:] * 2.0 ** (bits + 1)
+    fitted = fitted.transpose(2, 0, 1)
     turned = np.rint(np.clip(fitted, -(2**30), 2**30)).astype(np.int64)
 
     def outcome(matrices: Array) -> tuple[Array, Array, Array, Array]:
@@ -162,7 +165,7 @@ def _fit(pairing: Pairing, rows: Array) -> tuple[Array, Array, Array, Array]:
             matrices,
             offsets,
             misses,
-            pairing.sums(row_bits(misses)) + entries + 12 * rows.shape[1],
+            pairing.sums(row_bits(misses)) + entries + _OFFSET_BITS * width,
         )
 
     moved, mapped = outcome(0 * turned), outcome(turned)

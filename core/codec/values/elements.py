@@ -14,32 +14,7 @@ from ...surface.gluing import Polygons
 AROUND_VERTEX = ("p", "n", "tnn", "ptp", "tntnn", "ptptp")
 AROUND_FACE = ("t", "pt", "nt", "nnt")
 AROUND_EDGE = ("p", "n", "ptp", "ntn", "nn", "tn")
-
-
-class Paths:
-    """Follows paths over polygons. A path that crosses a rim ends at -1."""
-
-    def __init__(self, polygons: Polygons) -> None:
-        self.polygons = polygons
-
-    @cached_property
-    def _moves(self) -> dict[str, Array]:
-        polygons, nowhere = self.polygons, np.array([-1], INDEX)
-        moves = {"n": polygons.next, "p": polygons.previous, "t": polygons.twin}
-        return {letter: np.concatenate([move, nowhere]) for letter, move in moves.items()}
-
-    def follow(self, corners: Array, paths: Sequence[str]) -> list[Array]:
-        reached = {"": corners}
-        for path in paths:
-            for length, letter in enumerate(path, 1):
-                if path[:length] not in reached:
-                    reached[path[:length]] = self._moves[letter].take(reached[path[: length - 1]])
-        return [reached[path] for path in paths]
-
-    def cut(self, sides: Array) -> "Paths":
-        """The same polygons, with the sides marked True unglued."""
-        twin = np.where(sides, -1, self.polygons.twin).astype(INDEX)
-        return Paths(replace(self.polygons, twin=twin))
+_CORNERS_AT_ONCE = 1 << 15
 
 
 @dataclass(frozen=True, eq=False)
@@ -50,7 +25,7 @@ class Elements:
     around     paths from an element's first corner to its neighbours
     """
 
-    paths: Paths
+    polygons: Polygons
     of_corner: Array
     count: int
     around: tuple[str, ...] = AROUND_VERTEX
@@ -79,22 +54,29 @@ class Elements:
         return parents
 
     def follow(self, corners: Array, paths: Sequence[str]) -> Array:
-        """(paths, corners): the element at the end of each path, or -1."""
-        ends = self.paths.follow(corners, paths)
-        return np.stack([self._padded.take(end) for end in ends])
+        """(paths, corners): the element at the end of each path, or -1 if it crosses a rim."""
+        moves = {"n": self.polygons.next, "p": self.polygons.previous, "t": self.polygons.twin}
+        found = np.full((len(paths), len(corners)), -1, INDEX)
+        for start in range(0, len(corners) if len(self.of_corner) else 0, _CORNERS_AT_ONCE):
+            chunk = slice(start, start + _CORNERS_AT_ONCE)
+            # -1 is all ones, so `| here >> 31` keeps a lost path lost.
+            reached = {"": corners[chunk]}
+            for row, path in zip(found, paths, strict=True):
+                for length, letter in enumerate(path, 1):
+                    if path[:length] not in reached:
+                        here = reached[path[: length - 1]]
+                        reached[path[:length]] = moves[letter].take(here) | here >> 31
+                row[chunk] = self.of_corner.take(reached[path]) | reached[path] >> 31
+        return found
 
     def merged(self, group: Array, count: int) -> "Elements":
         """Elements that are groups of these."""
-        of_corner = np.append(group, -1).astype(INDEX).take(self.of_corner)
+        of_corner = np.append(group, -1).astype(INDEX)[self.of_corner]
         return replace(self, of_corner=of_corner, count=count)
 
     def only(self, members: Array) -> "Elements":
         """Some of these elements, in ascending order, as if the rest were not there."""
         return self.merged(inverse(members, self.count), len(members))
-
-    @cached_property
-    def _padded(self) -> Array:
-        return np.concatenate([self.of_corner, np.array([-1], INDEX)])
 
 
 def sums_to_root(values: Array, parents: Array) -> Array:

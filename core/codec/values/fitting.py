@@ -4,6 +4,7 @@ import numpy as np
 
 from ...arrays import Array, first_equal_row, number_groups, stable_order, starts_of
 from ..entropy.tree import Tree, grow, questions_about
+from .least_squares import eliminated, sums_where
 from .linear import PRECISION, Weights, cross
 from .stencil import SLOTS, Stencil
 
@@ -80,7 +81,12 @@ def _reweighted(
     members = [np.flatnonzero(classes == leaf) for leaf in range(int(classes.max()) + 1)]
     by_class = [grams[member] for member in members]
     for _ in range(rounds):
-        sums = np.array([trust[m] @ gram for m, gram in zip(members, by_class, strict=True)])
+        sums = np.array(
+            [
+                np.einsum("e,es->s", trust[m], gram)
+                for m, gram in zip(members, by_class, strict=True)
+            ]
+        )
         solution = _solve(sums)[0]
         signed = np.column_stack([solution, -np.ones(len(solution))])[classes]
         misses = (signed[:, None] @ offsets)[:, 0]
@@ -91,11 +97,10 @@ def _reweighted(
 
 def _solve(sums: Array) -> tuple[Array, Array]:
     """For each row of statistics: the best weights, and the squared error that they leave."""
-    square = sums[:, _SQUARE]
-    matrix, target = square[:, :-1, :-1], square[:, :-1, -1]
-    ridge = 1e-9 * np.trace(matrix, axis1=1, axis2=2) + 1e-3
-    solution = np.linalg.solve(matrix + ridge[:, None, None] * np.eye(SLOTS - 1), target[..., None])
-    return solution[..., 0], square[:, -1, -1] - (solution[..., 0] * target).sum(axis=1)
+    square, slots = sums.T[_SQUARE], np.arange(SLOTS - 1)
+    square[slots, slots] += 1e-9 * square[slots, slots].sum(axis=0) + 1e-3
+    last = eliminated(square, SLOTS - 1)[:, -1]
+    return last[:-1].T, last[-1]
 
 
 def _grow(statistics: Array, features: list[Array], columns: int, share: float) -> Tree:
@@ -110,8 +115,7 @@ def _grow(statistics: Array, features: list[Array], columns: int, share: float) 
     answers = np.stack([features[feature] <= value for feature, value in questions], axis=1)
 
     def sums_of_yes(members: Array) -> Array:
-        sums: Array = answers[members].T.astype(np.float64) @ statistics[members]
-        return sums
+        return sums_where(answers[members], statistics[members])
 
     def bits(sums: Array) -> Array:
         count = np.rint(sums[:, -1])

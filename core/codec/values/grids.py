@@ -14,6 +14,7 @@ from ..entropy.symbols import sample_of
 
 MAX_BITS = 30
 _BASES = (2, 10)
+_MANTISSA_BITS = 24
 
 
 @dataclass(frozen=True, eq=False)
@@ -57,12 +58,12 @@ def lattice_for(values: Array) -> Lattice:
     def bits(lattice: Lattice) -> float:
         cells = lattice.cells(sample)
         errors = np.abs(corrections(sample, lattice.values(cells)).astype(np.int64))
-        # A bit in a cell can be predicted away, so it is a little cheaper than one in a correction.
+        # A bit in a cell can be predicted away, so it is cheaper than one in a correction.
         return float(
-            (0.98 * bit_lengths(np.abs(cells)) + bit_lengths(errors) + 0.3 * (errors > 0)).sum()
+            (0.8 * bit_lengths(np.abs(cells)) + bit_lengths(errors) + 2 * (errors > 0)).sum()
         )
 
-    binary = [Lattice(2, width - top) for width in range(1, 31)]
+    binary = [Lattice(2, width - top) for width in range(1, _MANTISSA_BITS + 1)]
     return min(binary + [Lattice(10, digits) for digits in range(10)], key=bits)
 
 

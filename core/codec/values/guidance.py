@@ -1,4 +1,4 @@
-"""Let positions guide UVs: where a vertex strays from its prediction in space, its UV strays too."""
+"""Let positions guide UVs: where a vertex strays from its prediction, its UV strays too."""
 
 import numpy as np
 

@@ -23,5 +23,4 @@ def rough_residuals(rows: Array, elements: Elements) -> Array:
 def row_bits(residuals: Array) -> Array:
     """Roughly what each row of residuals takes."""
     lengths = bit_lengths(np.abs(residuals.astype(np.int64)))
-    bits: Array = (lengths + 1.5 * (lengths > 0) + 0.3) @ np.ones(residuals.shape[1])
-    return bits
+    return np.einsum("ec->e", lengths + 1.5 * (lengths > 0) + 0.3)

@@ -69,7 +69,7 @@ def read_references(reader: Reader, elements: Elements) -> tuple[Array, Array]:
 
 
 def _with_followers(group: Array, kind: Array, elements: Elements) -> Array:
-    """Fill in the repeats that follow a side. Each may lean on the one before, so this is a loop."""
+    """Fill in the repeats that follow a side. Each may lean on the last, so this is a loop."""
     followers = np.flatnonzero((kind == _ONWARD) | (kind == _BACKWARD))
     if not len(followers):
         return group
@@ -95,7 +95,7 @@ def _sides_among_firsts(is_new: Array, elements: Elements) -> tuple[Array, Array
 
     Also, for each, the groups of the corner after it and of the corner before it; -1 for a repeat.
     """
-    polygons = elements.paths.polygons
+    polygons = elements.polygons
     group = np.append(np.where(is_new, np.cumsum(is_new) - 1, -1), -1)[elements.of_corner]
     sides = np.flatnonzero((group >= 0) & (group[polygons.next] >= 0))
     keys, firsts = np.unique(group[sides] << 32 | group[polygons.next[sides]], return_index=True)
@@ -110,7 +110,7 @@ def _place_among(keys: Array, wanted: Array) -> Array:
 
 
 def _guides(named: Array, elements: Elements, nearby: int) -> Array:
-    """By named repeat: the one whose target its own is told from; a neighbour, or the one before."""
+    """By named repeat: the one that its target is told from; a neighbour, or the one before."""
     own = indices(int(named.sum()))
     guides = own - 1
     if nearby:

@@ -27,7 +27,7 @@ def write_residuals(
     if not rows.any():
         return
     columns = np.ascontiguousarray(rows.T)
-    tokens = tokens_of(columns)
+    tokens = np.stack([tokens_of(column) for column in columns])
     known = np.zeros((len(columns), len(rows) + 1), np.uint8)
     passes = []
     for members, column, features in _visits(known, elements, hints):

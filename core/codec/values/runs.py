@@ -5,6 +5,7 @@ vertex. A rim always ends a run, and is never marked as a break.
 """
 
 from collections.abc import Callable
+from dataclasses import replace
 
 import numpy as np
 
@@ -21,29 +22,29 @@ _WHOLE, _BROKEN, _SHATTERED = 0, 1, 2
 
 def breaks_in(rows: Array, fans: Elements) -> Array:
     """`rows` is by corner. `fans` are the vertices of the glued polygons."""
-    polygons = fans.paths.polygons
-    across = polygons.next.take(polygons.twin)
+    polygons = fans.polygons
+    across = polygons.next[polygons.twin]
     breaks = np.zeros(len(rows), bool)
     for column in rows.T:
-        breaks |= column != column.take(across)
+        breaks |= column != column[across]
     return breaks & (polygons.twin >= 0)
 
 
 def runs_of(breaks: Array, fans: Elements) -> Elements:
     if not breaks.any():
         return fans
-    polygons, fan = fans.paths.polygons, fans.of_corner
-    corners = np.flatnonzero(np.bincount(fan[breaks], minlength=fans.count).take(fan))
+    polygons, fan = fans.polygons, fans.of_corner
+    corners = np.flatnonzero(np.bincount(fan[breaks], minlength=fans.count)[fan])
     twin, own = polygons.twin[corners], indices(len(corners))
     place = np.zeros(len(fan), INDEX)
     place[corners] = own
     ends, _ = distance_to_end(
         np.where(breaks[corners] | (twin < 0), own, place[polygons.next[twin]])
     )
-    first = fans.gates.take(fan)
+    first = fans.gates[fan]
     first[corners] = corners[first_of_each(ends, len(ends))[ends]]
     run, firsts = number_groups(first)
-    return Elements(fans.paths, run, len(firsts))
+    return Elements(fans.polygons, run, len(firsts))
 
 
 def islands_of(breaks: Array, fans: Elements) -> Elements:
@@ -51,8 +52,9 @@ def islands_of(breaks: Array, fans: Elements) -> Elements:
     runs = runs_of(breaks, fans)
     if runs is fans:
         return fans
-    seams = breaks & breaks.take(fans.paths.polygons.twin)
-    return Elements(fans.paths.cut(seams), runs.of_corner, runs.count)
+    seams = breaks & breaks[fans.polygons.twin]
+    twin = np.where(seams, -1, fans.polygons.twin).astype(INDEX)
+    return replace(runs, polygons=replace(fans.polygons, twin=twin))
 
 
 def write_breaks(writer: Writer, breaks: Array, fans: Elements) -> None:
@@ -89,7 +91,7 @@ def read_breaks(reader: Reader, fans: Elements) -> Array:
 
 def _glued_sides(fans: Elements) -> tuple[Array, Array]:
     """By vertex: the glued sides that leave it, and whether it lies on a rim."""
-    glued = fans.paths.polygons.twin >= 0
+    glued = fans.polygons.twin >= 0
     on_rim = np.bincount(fans.of_corner[~glued], minlength=fans.count) > 0
     return np.bincount(fans.of_corner[glued], minlength=fans.count), on_rim
 
@@ -98,8 +100,8 @@ def _code_sides(
     state: Array, on_rim: Array, fans: Elements, code: Callable[[Array, list[Array]], Array]
 ) -> Array:
     """Code the sides that leave partly broken vertices: one half of each edge, then the other."""
-    twin, fan = fans.paths.polygons.twin, fans.of_corner
-    own = state.take(fan) * (twin >= 0)
+    twin, fan = fans.polygons.twin, fans.of_corner
+    own = state[fan] * (twin >= 0)
     breaks = own == _SHATTERED
     corners = np.flatnonzero(own == _BROKEN)
     near, far = fan[corners], fan[twin[corners]]

@@ -4,8 +4,8 @@ from dataclasses import dataclass, field
 from functools import cached_property
 
 from ...arrays import Array, indices
-from .pieces import Pieces
 from .elements import Elements
+from .pieces import Pieces
 from .stencil import Stencil, stencil_of
 
 

@@ -38,7 +38,7 @@ class Stencil:
 
 
 def stencil_of(elements: Elements) -> Stencil:
-    count, polygons = elements.count, elements.paths.polygons
+    count, polygons = elements.count, elements.polygons
     sizes = np.minimum(polygons.face_sizes, 9).astype(np.uint8)
     size = np.append(np.repeat(sizes, polygons.face_sizes), np.uint8(3))[elements.gates]
     if (size == 3).all():

@@ -1,0 +1,95 @@
+"""Clocks, tables and the Blender operators that the storage benchmark compares."""
+
+import contextlib
+import os
+import sys
+import time
+from collections.abc import Callable, Iterator, Sequence
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import bpy
+import numpy as np
+import project  # noqa: F401
+import scenes
+from schnyder_woods.core import Mesh
+
+
+class Trip(NamedTuple):
+    """Bytes of the file, and seconds to write it and to read it."""
+
+    size: int
+    write: float
+    read: float
+
+
+def timed(job: Callable[[], Any]) -> tuple[Any, float]:
+    start = time.perf_counter()
+    return job(), time.perf_counter() - start
+
+
+def best(trips: Sequence[Trip]) -> Trip:
+    return Trip(*map(min, zip(*trips, strict=True)))
+
+
+def geometric_mean(values: Sequence[float]) -> float:
+    return float(np.exp(np.log(values).mean())) if len(values) else float("nan")
+
+
+def print_table(title: str, heads: Sequence[str], rows: Sequence[Sequence[Any]]) -> None:
+    def cell(value: Any) -> str:
+        if isinstance(value, float):
+            return f"{value:.2f}"
+        return f"{value:,}" if isinstance(value, int) else str(value)
+
+    print(f"\n### {title}\n\n| {' | '.join(heads)} |\n|---{'|---:' * (len(heads) - 1)}|")
+    for row in rows:
+        print(f"| {' | '.join(map(cell, row))} |", flush=True)
+
+
+@contextlib.contextmanager
+def quiet() -> Iterator[None]:
+    """Blender and Draco print from C, so the descriptor itself is turned away."""
+    sys.stdout.flush()
+    kept = os.dup(1)
+    with open(os.devnull, "w") as nowhere, contextlib.redirect_stdout(nowhere):
+        os.dup2(nowhere.fileno(), 1)
+        try:
+            yield
+        finally:
+            os.dup2(kept, 1)
+            os.close(kept)
+
+
+def show_alone(mesh: Mesh | None) -> None:
+    bpy.ops.wm.read_homefile(use_empty=True)
+    if mesh is not None:
+        scenes.add_object(mesh)
+
+
+def _through_blender(mesh: Mesh, path: Path, write: Any, read: Any, **options: Any) -> Trip:
+    with quiet():
+        show_alone(mesh)
+        _, writing = timed(lambda: write(filepath=str(path), **options))
+        show_alone(None)
+        _, reading = timed(lambda: read(filepath=str(path)))
+    return Trip(path.stat().st_size, writing, reading)
+
+
+def through_gsw(mesh: Mesh, folder: Path, position_bits: int = 14, uv_bits: int = 12) -> Trip:
+    operators = bpy.ops.export_mesh.schnyder, bpy.ops.import_mesh.schnyder
+    options = {"position_bits": position_bits, "uv_bits": uv_bits}
+    return _through_blender(mesh, folder / "trip.gsw", *operators, **options)
+
+
+def through_gltf(mesh: Mesh, folder: Path) -> Trip:
+    return _through_blender(
+        mesh,
+        folder / "trip.glb",
+        bpy.ops.export_scene.gltf,
+        bpy.ops.import_scene.gltf,
+        export_draco_mesh_compression_enable=True,
+        export_draco_position_quantization=14,
+        export_draco_texcoord_quantization=12,
+        export_normals=False,
+    )

@@ -1,0 +1,51 @@
+"""Size, time and memory of .gsw files beside Draco, Blender's glTF with Draco, and xz."""
+
+import argparse
+import sys
+import tempfile
+from pathlib import Path
+
+import bpy
+import numpy as np
+import project  # noqa: F401
+import real_meshes
+import schnyder_woods
+import sizes
+import speeds
+
+PARTS = ("sizes", "scan", "shapes", "parts", "memory")
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("folder", type=Path, help="holds .obj or .obj.gz files")
+    parser.add_argument("--only", nargs="+", choices=PARTS, default=PARTS)
+    parser.add_argument("--chart", type=Path, help="draw the sizes into this picture")
+    arguments = parser.parse_args()
+    meshes = map(real_meshes.load, real_meshes.paths_in(arguments.folder))
+    meshes = [mesh for mesh in meshes if len(mesh.positions) >= 1000 and len(mesh.face_sizes)]
+    if not meshes:
+        parser.error(f"{arguments.folder} has no OBJ file of 1,000 vertices or more")
+
+    print(f"Blender {bpy.app.version_string}, numpy {np.__version__}")
+    schnyder_woods.register()
+    with tempfile.TemporaryDirectory() as name:
+        folder = Path(name)
+        if "sizes" in arguments.only:
+            rows = [sizes.measure(mesh, folder) for mesh in meshes]
+            sizes.report(rows)
+            if arguments.chart:
+                sizes.draw(rows, arguments.chart)
+        if "scan" in arguments.only:
+            speeds.against_gltf(meshes, folder)
+        if "shapes" in arguments.only:
+            speeds.hard_shapes(folder)
+        if "parts" in arguments.only:
+            speeds.many_parts(meshes, folder)
+        if "memory" in arguments.only and sys.platform == "linux":
+            speeds.memory(folder)
+    schnyder_woods.unregister()
+
+
+if __name__ == "__main__":
+    main()
