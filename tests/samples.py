@@ -29,6 +29,19 @@ def scan(rng):
     return _alone(mesh)
 
 
+def slope(rng):
+    """Uneven along the surface and smooth across it, which heights predict."""
+    x, y = np.divmod(np.arange(24 * 24), 24) + rng.uniform(-0.4, 0.4, (2, 24 * 24))
+    quads = shapes.torus(24, 24)[1].reshape(24, 24, 4)[:-1, :-1].reshape(-1, 4)
+    positions = np.stack([x, y, 0.7 * x + 0.5 * y + np.sin(x / 9)], axis=1)
+    mesh = shapes.mesh_of(positions, shapes.split_quads(quads), name="slope")
+    mesh.attributes += [
+        Attribute("same", "FACE", np.full(len(mesh.face_sizes), -7, np.int16)),
+        Attribute("none", "POINT", np.zeros((len(positions), 0), np.float32)),
+    ]
+    return _alone(mesh)
+
+
 def mirrored(rng):
     positions, quads = shapes.torus(12, 8)
     half = positions + rng.normal(0, 0.03, positions.shape) + [2, 0, 0]
@@ -86,6 +99,7 @@ def placed(rng):
 
 SAMPLES = {
     "scan": (scan, {"position_bits": 14, "uv_bits": 14}),
+    "slope": (slope, {"position_bits": 13}),
     "mirrored": (mirrored, {"position_bits": 12, "method": "valence"}),
     "copies": (copies, {}),
     "machined": (machined, {"method": "valence"}),

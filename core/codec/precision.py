@@ -41,7 +41,7 @@ def position_grids(scene: Scene, bits: int, shared: bool) -> list[Grid | None]:
             bounds_of(transformed(scene.meshes[index].positions.astype(np.float64), matrix))
             for index, matrix in matrices.items()
         ]
-    corners = np.concatenate(boxes)
+    corners: Array = np.concatenate(boxes)
     world = grid_for(corners, bits)
     if world.step and any(matrix is not None for matrix in matrices.values()):
         noise = 8 * float(np.finfo(np.float32).eps) * np.abs(corners).max()

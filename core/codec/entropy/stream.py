@@ -146,7 +146,7 @@ class Reader:
     def fields(self, widths: Array) -> Array:
         ends = np.cumsum(widths, dtype=np.int64)
         offsets = ends - widths + self._advance(int(ends[-1]) if len(ends) else 0)
-        windows = np.ndarray(len(self._plain) - 7, "<i8", self._plain, strides=(1,))
+        windows: Array = np.ndarray(len(self._plain) - 7, "<i8", self._plain, strides=(1,))
         values: Array = windows[offsets >> 3] >> (offsets & 7)
         return values & (np.int64(1) << widths.astype(np.int64)) - 1
 

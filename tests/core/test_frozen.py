@@ -1,0 +1,50 @@
+"""Files of each released format version decode as they did on the day they were written.
+
+Nothing in tests/frozen is ever regenerated. A new method or version adds files beside them.
+"""
+
+import json
+from pathlib import Path
+
+import numpy as np
+import pytest
+from schnyder_woods.core import decode_scene, decode_triangulation
+from schnyder_woods.core.codec import container
+
+FROZEN = Path(__file__).parent.parent / "frozen"
+FILES = sorted(FROZEN.glob("*/*.gsw"))
+
+
+def as_bits(array):
+    return array.dtype.name, array.shape, array.tobytes()
+
+
+@pytest.mark.parametrize("path", FILES, ids=lambda path: f"{path.parent.name}/{path.stem}")
+def test_a_frozen_file_has_its_content(path):
+    scene = decode_scene(path.read_bytes())
+    arrays = {}
+    for index, mesh in enumerate(scene.meshes):
+        for field in ("positions", "face_sizes", "corner_verts", "edges"):
+            arrays[f"{index}.{field}"] = as_bits(getattr(mesh, field))
+        for place, attribute in enumerate(mesh.attributes):
+            arrays[f"{index}.attribute.{place}"] = as_bits(attribute.values)
+    meshes = [
+        [m.name, m.properties, m.root_face, [[a.name, a.domain, a.kind] for a in m.attributes]]
+        for m in scene.meshes
+    ]
+    objects = [[item.name, item.mesh, item.parent, item.properties] for item in scene.objects]
+    with np.load(path.with_suffix(".npz")) as expected:
+        assert {"meshes": meshes, "objects": objects} == json.loads(expected["json"].item())
+        assert arrays == {key: as_bits(expected[key]) for key in expected if key != "json"}
+
+
+@pytest.mark.parametrize("method", ["paper", "valence"])
+def test_a_frozen_triangulation_has_its_faces(method):
+    data = (FROZEN / "v1" / f"{method}.triangulation").read_bytes()
+    assert np.array_equal(decode_triangulation(data), np.load(FROZEN / "v1" / f"{method}.npy"))
+
+
+def test_the_frozen_files_cover_every_kind_and_method():
+    found = {section[:2] for path in FILES for section in container.unpack(path.read_bytes())}
+    known = {(kind, i) for kind, names in container.METHODS.items() for i in range(len(names))}
+    assert found == known
