@@ -1,6 +1,8 @@
 """The real Blender, with a user folder of its own, the add-on registered and an empty scene."""
 
+import atexit
 import os
+import sys
 import tempfile
 
 import pytest
@@ -10,6 +12,17 @@ os.environ["BLENDER_USER_RESOURCES"] = user_folder.name
 
 # Only now, with the folder set; and before any test module, since bmesh and gpu come with it.
 import bpy  # noqa: E402
+
+
+def pytest_sessionfinish(session):
+    """Leave before the bpy wheel shuts down, which after a long run can hang."""
+
+    @atexit.register
+    def leave():
+        user_folder.cleanup()
+        sys.stdout.flush()
+        sys.stderr.flush()
+        os._exit(session.exitstatus)
 
 
 @pytest.fixture(scope="package", autouse=True)
