@@ -10,7 +10,7 @@ from ..surface.surface import Surface
 from .contacts import Contacts
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(eq=False, slots=True)
 class Hole:
     """`edges` are the mesh's edges on the rim, in ascending order."""
 
@@ -34,8 +34,8 @@ def find_holes(surface: Surface, contacts: Contacts, face_part: Array) -> list[H
     edges = edges[listed[stable_order(rim[listed])]]
     bounds = np.concatenate([[0], np.cumsum(np.bincount(rim[listed], minlength=len(closes)))])
     parts = face_part[polygons.face[sides[first_sides]]]
-    rows = np.stack([parts, bounds[:-1], bounds[1:]], axis=1)[closes].tolist()
-    return [Hole(part, edges[start:end]) for part, start, end in rows]
+    rows = np.stack([parts, bounds[:-1], bounds[1:]], axis=1)[closes].T.tolist()
+    return [Hole(part, edges[start:end]) for part, start, end in zip(*rows, strict=True)]
 
 
 def _rims(ends: Array) -> tuple[Array, Array, Array]:

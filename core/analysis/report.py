@@ -1,6 +1,7 @@
 """The analysis record: the pieces of the closure, gathered back into the artist's parts."""
 
 from dataclasses import dataclass
+from functools import cache
 
 import numpy as np
 
@@ -119,4 +120,5 @@ def _describe_parts(
         cuts == 0,
         tally(face_part[gluing.polygons.face[twisted]]) == 0,
     )
-    return [Part(*row) for row in zip(*(column.tolist() for column in columns), strict=True)]
+    # Thousands of parts are mostly alike, and can share a record.
+    return list(map(cache(Part), *(column.tolist() for column in columns)))

@@ -36,7 +36,7 @@ class Closure:
     def piece(self) -> Array:
         """By vertex."""
         origin, target = self.half_edges.origin, self.half_edges.target
-        once = origin < target
+        once = np.flatnonzero(origin < target)
         return number_groups(least_connected(len(self.role), origin[once], target[once]))[0]
 
     @cached_property

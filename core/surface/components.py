@@ -15,15 +15,13 @@ def least_connected(count: int, a: Array, b: Array) -> Array:
         least[np.maximum(a, b)] = np.minimum(a, b)
         least = roots_of(least)
         a, b = least[a], least[b]
-        apart = a != b
-        a, b = _lowest_last(a[apart], b[apart])
+        apart = np.flatnonzero(a != b)
+        if 2 * len(apart) > len(a):
+            # Slow progress: put links with a low end last, where they win. Otherwise a star
+            # merges one ray a round.
+            apart = apart[np.argsort(-np.minimum(a, b)[apart])]
+        a, b = a[apart], b[apart]
     return least
-
-
-def _lowest_last(a: Array, b: Array) -> tuple[Array, Array]:
-    """Put links with a low end last, where they win; else a star merges one ray a round."""
-    order = np.argsort(-np.minimum(a, b))
-    return a[order], b[order]
 
 
 def roots_of(parent: Array) -> Array:

@@ -12,6 +12,7 @@ from typing import NamedTuple
 CONQUERED = -1
 # Added to the counts of the two corners at the base edge, so that they never come up.
 PINNED = 1 << 29
+_HALF_PINNED = PINNED // 2
 _FEW = 3
 _TRIES_PER_PAUSE = 1 << 14
 
@@ -63,7 +64,7 @@ class Boundary:
     def count(self, corner: int) -> int:
         """The exterior edges of a corner on the boundary."""
         count = self.exterior[corner]
-        return count - PINNED if count >= PINNED // 2 else count
+        return count - PINNED if count >= _HALF_PINNED else count
 
     def conquer_piece(self, valences: list[int], scout: Scout) -> Iterator[None]:
         """Conquer a closed surface from a root face whose v0, v1, v2 have these valences.
@@ -91,21 +92,18 @@ class Boundary:
     def _conquer_free_corners(self, probe: Callable[[int, int, int, int], bool]) -> bool:
         """Try corners with the fewest exterior edges first. True when none is left to try."""
         left, right, exterior, few = self.left, self.right, self.exterior, self._few
-        note_corner, note_count, blocked = self.order.append, self.counts.append, self._blocked
-        none, one, two = few
+        order, counts, blocked = self.order, self.counts, self._blocked
+        none, one, _ = few
         fresh = len(left)
         for _ in range(_TRIES_PER_PAUSE):
             if none:
                 corner, count = none.popleft(), 0
             elif one:
                 corner, count = one.popleft(), 1
-            elif two:
-                corner, count = two.popleft(), 2
             else:
-                corner = self._next_of_many()
+                corner, count = self._next_beyond_one()
                 if corner < 0:
                     return True
-                count = exterior[corner]
             if exterior[corner] != count or corner in blocked:
                 continue
             before, after = left[corner], right[corner]
@@ -113,45 +111,54 @@ class Boundary:
                 blocked.add(corner)
                 continue
             exterior[corner] = CONQUERED
-            note_corner(corner)
-            note_count(count)
+            order.append(corner)
+            counts.append(count)
 
             exterior[after] = remaining = exterior[after] - 1
-            if 0 <= remaining < _FEW:
+            if remaining < _FEW:
                 few[remaining].append(after)
             exterior[before] = remaining = exterior[before] - 1
-            if 0 <= remaining < _FEW:
+            if remaining < _FEW:
                 few[remaining].append(before)
-            # Only a corner with no exterior edge takes a chord away from its neighbours.
             if not count:
+                left[after], right[before] = before, after
+                # Only a corner with no exterior edge takes a chord away from its neighbours.
                 if after in blocked:
                     self._unblock(after)
                 if before in blocked:
                     self._unblock(before)
-            while count:
+                continue
+            while True:
                 left[after] = fresh
                 right.append(after)
                 left.append(before)
                 if exterior[fresh] < _FEW:
                     few[exterior[fresh]].append(fresh)
-                after = fresh
+                right[before] = after = fresh
                 fresh += 1
+                if count == 1:
+                    break
                 count -= 1
-            left[after], right[before] = before, after
         return False
 
-    def _next_of_many(self) -> int:
-        """The oldest untried corner with many exterior edges, else one to retry, else -1."""
-        exterior = self.exterior
-        while self._oldest < len(exterior) or self._retry:
-            if self._oldest < len(exterior):
-                corner = self._oldest
-                self._oldest += 1
-            else:
-                corner = self._retry.popleft()
-            if _FEW <= exterior[corner] < PINNED // 2:
-                return corner
-        return -1
+    def _next_beyond_one(self) -> tuple[int, int]:
+        """A corner and its count: one with two, else the oldest untried, else one to retry.
+
+        The corner is -1 when there is none.
+        """
+        exterior, two, retry = self.exterior, self._few[2], self._retry
+        while two:
+            if exterior[corner := two.popleft()] == 2:
+                return corner, 2
+        for corner in range(self._oldest, len(exterior)):
+            if exterior[corner] > 2 and exterior[corner] < _HALF_PINNED:
+                self._oldest = corner + 1
+                return corner, exterior[corner]
+        self._oldest = len(exterior)
+        while retry:
+            if 2 < exterior[corner := retry.popleft()] < _HALF_PINNED:
+                return corner, exterior[corner]
+        return -1, 0
 
     def _unblock(self, corner: int) -> None:
         self._blocked.discard(corner)

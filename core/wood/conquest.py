@@ -76,19 +76,15 @@ class Explorer:
         self.crossings: list[tuple[int, ...]] = []
         self._half_edges = half_edges
         self._twin = memoryview(np.ascontiguousarray(half_edges.twin))
-        self._target = memoryview(half_edges.target)
-        self._counterclockwise = memoryview(of_previous(half_edges.twin))
-        self._across = memoryview(of_next(half_edges.twin))
+        self._target = array("i", half_edges.target.tobytes())
+        self._counterclockwise = array("i", of_previous(half_edges.twin).tobytes())
+        self._across = array("i", of_next(half_edges.twin).tobytes())
         # By vertex: the exterior edges that it will have when reached, and then ~ its first corner.
-        self._status = memoryview((self.valence - 3).astype(INDEX))
+        self._status = array("i", (self.valence - 3).astype(INDEX).tobytes())
         # By vertex: the corners cut from its first.
         self._copies: dict[int, list[int]] = defaultdict(list)
         # By corner: the boundary half-edge that leaves it for its right neighbour.
         self._out = array("i")
-
-    @cached_property
-    def _clockwise(self) -> memoryview:
-        return memoryview(next_side(self._half_edges.twin))
 
     def conquer(self, roots: Array) -> Steps[Conquest]:
         """Conquer one piece from each root, a half-edge that runs from v1 to v0."""
@@ -124,26 +120,33 @@ class Explorer:
         # A closure over locals: this runs once for every vertex.
         out, status = self._out, self._status
         target, counterclockwise, across = self._target, self._counterclockwise, self._across
-        note_spoke, note_out = self.spokes.append, out.append
-        note_count, order = self.boundary.exterior.append, self.boundary.order
+        spokes, exterior, order = self.spokes, self.boundary.exterior, self.boundary.order
 
         def probe(corner: int, left: int, right: int, count: int) -> bool:
-            spoke = ahead = out[corner]
-            unseen = count
-            while unseen:
+            spoke = out[corner]
+            if not count:
+                spokes.append(spoke)
+                out[left] = across[spoke]
+                return True
+            ahead, unseen = spoke, count
+            while True:
                 ahead = counterclockwise[ahead]
-                if status[target[ahead]] < 0:
+                vertex = target[ahead]
+                if status[vertex] < 0:
                     self.refusals.append((len(order), corner, left, right, count))
                     return False
+                if unseen == 1:
+                    break
                 unseen -= 1
-            note_spoke(spoke)
+            spokes.append(spoke)
             while spoke != ahead:
-                note_out(across[spoke])
-                spoke = counterclockwise[spoke]
-                vertex = target[spoke]
-                note_count(status[vertex])
-                status[vertex] = -len(out)
-                note_spoke(spoke)
+                out.append(across[spoke])
+                # Most corners have one exterior edge, which the search above has found already.
+                spoke = ahead if count == 1 else counterclockwise[spoke]
+                reached = vertex if count == 1 else target[spoke]
+                exterior.append(status[reached])
+                status[reached] = -len(out)
+                spokes.append(spoke)
             out[left] = across[spoke]
             return True
 
@@ -152,13 +155,13 @@ class Explorer:
     def _cross(self, start: int) -> list[ChordEnd]:
         """Walk on to the first chord that closes while a later one is still open."""
         twin, target, status, out = self._twin, self._target, self._status, self._out
-        left, right, clockwise = self.boundary.left, self.boundary.right, self._clockwise
+        left, right = self.boundary.left, self.boundary.right
         opened: dict[int, tuple[int, int]] = {}
         corner, distance = start, 0
         while True:
             # The left neighbour's way out leads here, so the fan can be read from the left.
             spoke = twin[out[left[corner]]]
-            while (spoke := clockwise[spoke]) != out[corner]:
+            while (spoke := _next(twin[spoke])) != out[corner]:
                 if status[target[spoke]] >= 0:
                     continue
                 if twin[spoke] not in opened:
@@ -199,6 +202,10 @@ class Explorer:
             spoke = self._counterclockwise[spoke]
             fan.append(spoke)
         return fan[::-1]
+
+
+def _next(half_edge: int) -> int:
+    return half_edge - 2 if half_edge % 3 == 2 else half_edge + 1
 
 
 def conquer(half_edges: HalfEdges, roots: Array) -> Steps[Conquest]:

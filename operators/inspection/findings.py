@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ...core.analysis import Analysis, Part
-from ...core.arrays import INDEX, Array, indices, ranges, run_heads, run_sizes
+from ...core.arrays import INDEX, Array, indices, ranges
 
 # A soup has thousands of parts and holes. Beyond this many, the smaller ones share a row.
 LISTED = 100
@@ -85,10 +85,11 @@ def holes_of(analysis: Analysis) -> list[Finding]:
 
 def pack(elements: Array) -> str:
     """Indices as text: the first of each unbroken run, and its length. 3 4 5 9 is "3 3 9 1"."""
-    ascending = np.unique(elements)
-    heads = run_heads(ascending - indices(len(ascending)))
-    runs = np.stack([ascending[heads], run_sizes(heads)], axis=1)
-    return " ".join(map(str, runs.ravel().tolist()))
+    ascending = np.sort(elements)
+    ends = np.flatnonzero(ascending[1:] - ascending[:-1] > 1)
+    firsts = ascending[:1].tolist() + ascending[ends + 1].tolist()
+    lasts = ascending[ends].tolist() + ascending[-1:].tolist()
+    return " ".join([f"{first} {last - first + 1}" for first, last in zip(firsts, lasts, strict=True)])
 
 
 def unpack(text: str) -> Array:

@@ -31,7 +31,7 @@ def read_valences(reader: Reader, vertex_limit: int) -> tuple[Array, Array, Arra
 
     streams = [part[::-1].tolist() for part in np.split(symbols, starts_of(sizes)[1:])]
     features = kinds.features_by_key()
-    contexts = model.tree.classify(list(features), features.shape[1]).tobytes()
+    contexts = model.tree.classify(list(features), features.shape[1])
     replay = _Replay(streams, contexts, excess[::-1].tolist(), np.array(crossings).T[::-1].tolist())
     try:
         for tokens in outer.reshape(-1, 3).tolist():
@@ -48,56 +48,62 @@ class _Replay:
     def __init__(
         self,
         streams: list[list[int]],
-        contexts: bytes,
+        contexts: Array,
         excess: list[int],
         crossings: list[list[int]],
     ) -> None:
         self.boundary = Boundary()
         self.crossings = crossings
         self._excess = excess
-        self._tokens = bytearray()
-        self._states = bytearray()
+        self._tokens: list[int] = []
+        self._states: list[int] = []
         self._first_conquests: list[int] = []
         self._scout = self._make_scout(streams, contexts)
 
     def piece(self, tokens: list[int]) -> None:
         self._first_conquests.append(len(self.boundary.order))
-        self._tokens += bytes(tokens)
-        self._states += bytes(_CLASS[token] for token in tokens)
+        self._tokens += tokens
+        self._states += [_CLASS[token] for token in tokens]
         valences = [_VALENCE[t] + (self._excess.pop() if _OPEN_ENDED[t] else 0) for t in tokens]
         for _ in self.boundary.conquer_piece(valences, self._scout):
             pass
 
-    def _make_scout(self, streams: list[list[int]], contexts: bytes) -> Scout:
-        # A closure over locals: this runs once for every vertex.
-        states, note_state, note_token = self._states, self._states.append, self._tokens.append
-        note_count, next_excess = self.boundary.exterior.append, self._excess.pop
-        classes, open_ended, counts = _CLASS, _OPEN_ENDED, [valence - 3 for valence in _VALENCE]
-        by_centre = [state % kinds.WAS_BLOCKED * kinds.CENTRE for state in range(kinds.RIGHT)]
-        by_right = [state * kinds.RIGHT for state in range(kinds.RIGHT)]
-        first_of_two, first_of_many, last, between = (
-            situation * kinds.SITUATION for situation in (1, 2, kinds.LAST, kinds.BETWEEN)
+    def _make_scout(self, streams: list[list[int]], contexts: Array) -> Scout:
+        # This runs once for every vertex, so it is a closure over locals and indexes only lists.
+        states, tokens, exterior = self._states, self._tokens, self.boundary.exterior
+        classes, excess = _CLASS, self._excess
+        counts = [
+            -1 if is_open else v - 3 for v, is_open in zip(_VALENCE, _OPEN_ENDED, strict=True)
+        ]
+        choices = np.empty(len(streams), object)
+        for context, stream in enumerate(streams):
+            choices[context] = stream
+        only, first_of_two, first_of_many, last, between = (
+            choices[contexts].reshape(kinds.KEY_SHAPE).tolist()
         )
+        # A centre counts by its class alone.
+        for table in (only, first_of_two, first_of_many, last, between):
+            table *= 2
 
         def probe(corner: int, left: int, right: int, count: int) -> bool:
             if not count:
                 return True
-            around = by_centre[states[corner]] + states[left]
-            key = around + by_right[states[right]]
-            if count > 1:
-                key += first_of_two if count == 2 else first_of_many
-            while token := streams[contexts[key]].pop():
-                note_token(token)
-                note_state(classes[token])
-                note_count(counts[token] + next_excess() if open_ended[token] else counts[token])
+            table = only if count == 1 else first_of_two if count == 2 else first_of_many
+            token = table[states[corner]][states[right]][states[left]].pop()
+            if not token:
+                states[corner] |= kinds.WAS_BLOCKED
+                return False
+            while True:
+                tokens.append(token)
+                states.append(state := classes[token])
+                fresh = counts[token]
+                exterior.append(fresh if fresh >= 0 else _VALENCE[token] - 3 + excess.pop())
                 if count == 1:
                     return True
                 count -= 1
-                key = around + by_right[classes[token]] + (last if count == 1 else between)
-            if key >= last:
-                raise damaged("its valences do not fit together")
-            states[corner] |= kinds.WAS_BLOCKED
-            return False
+                table = last if count == 1 else between
+                token = table[states[corner]][state][states[left]].pop()
+                require(token, "its valences do not fit together")
 
         return Scout(probe, self._cross)
 
@@ -144,7 +150,7 @@ class _Replay:
         firsts = np.append(starts, len(triangles))[self._first_conquests]
         root_faces = vertex[v0[:, None] + np.array([1, 0, 2])].ravel()
         origin = np.insert(triangles.ravel(), np.repeat(3 * firsts, 3), root_faces)
-        role = kinds.ROLE[np.frombuffer(self._tokens, np.uint8)[is_first]].astype(np.uint8)
+        role = kinds.ROLE[np.frombuffer(bytes(self._tokens), np.uint8)[is_first]].astype(np.uint8)
         return origin, role, np.diff(firsts, append=len(triangles)).astype(INDEX) + 1
 
 

@@ -26,8 +26,9 @@ OPEN_ENDED = np.append(ROLE[1:] != ROLE[:-1], True)
 
 # A corner's state is its class, plus this once it has been found not free.
 WAS_BLOCKED = 16
-# A context key packs: the situation, the corner's class, and the states to the right and left.
-SITUATION, CENTRE, RIGHT = 1 << 14, 1 << 10, 1 << 5
+# A context's key is the place in this shape of: the situation, the corner's class, and the states
+# to the right and to the left.
+KEY_SHAPE = (5, WAS_BLOCKED, 2 * WAS_BLOCKED, 2 * WAS_BLOCKED)
 # Situations 0 to 2: the first of 1, 2 or more exterior edges. Then the last, or one in between.
 LAST, BETWEEN = 3, 4
 FEATURE_COUNT = 9
@@ -43,9 +44,8 @@ def tokens_for(role: Array, valence: Array) -> Array:
 
 @cache
 def features_by_key() -> Array:
-    situation, key = np.divmod(np.arange((BETWEEN + 1) * SITUATION), SITUATION)
-    centre, key = np.divmod(key, CENTRE)
-    (right_blocked, left_blocked), (right, left) = np.divmod(np.divmod(key, RIGHT), WAS_BLOCKED)
+    situation, centre, *states = np.indices(KEY_SHAPE).reshape(4, -1)
+    (right_blocked, left_blocked), (right, left) = np.divmod(states, WAS_BLOCKED)
     low, high, blocked = (
         np.minimum(left, right),
         np.maximum(left, right),

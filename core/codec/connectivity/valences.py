@@ -62,9 +62,12 @@ def _answers(explorer: Explorer, token: Array, fresh: Array) -> tuple[Array, Arr
         state: Array = classes[corners] + kinds.WAS_BLOCKED * (first_refused[corners] < now)
         return state
 
-    keys = situation * kinds.SITUATION + classes[np.insert(centre, before, corner)] * kinds.CENTRE
-    keys = keys + states(np.insert(right, before, its_right)) * kinds.RIGHT
-    return symbols, keys + states(np.insert(left, before, its_left))
+    centre, right, left = (
+        np.insert(corners, before, refused)
+        for corners, refused in ((centre, corner), (right, its_right), (left, its_left))
+    )
+    key = situation, classes[centre], states(right), states(left)
+    return symbols, np.ravel_multi_index(key, kinds.KEY_SHAPE)
 
 
 def _write_by_context(writer: Writer, symbols: Array, keys: Array) -> None:

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ...arrays import Array, first_equal, first_of_each, number_groups
+from ...arrays import Array, first_of_each, number_groups
 from ..damage import require
 from ..entropy.stream import Reader, Writer
 from ..values.elements import Elements
@@ -38,7 +38,8 @@ def write_mending(writer: Writer, frame: Frame) -> None:
     breaks = breaks_in(vertex[:, None], frame.fans)
     write_breaks(writer, breaks, frame.fans)
     runs = runs_of(breaks, frame.fans)
-    References(first_equal(vertex[runs.gates]), runs).write(writer)
+    of_run = vertex[runs.gates]
+    References(first_of_each(of_run, frame.vertices.count)[of_run], runs).write(writer)
     write_marks(writer, frame.flipped, frame.faces)
     write_marks(writer, frame.is_wire, frame.faces)
     write_turns(writer, frame.turn, frame.fans, frame.pieces, frame.is_wire)

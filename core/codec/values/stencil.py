@@ -75,9 +75,8 @@ def _levels(parents: Array) -> Array:
     count = parents.shape[1]
     first, second, third = np.where(parents < indices(count), parents + 1, 0).astype(INDEX)
     depths = [0]
-    note = depths.append
     for a, b, c in zip(first.data, second.data, third.data, strict=True):
         a, b, c = depths[a], depths[b], depths[c]
-        note((a if a > c else c) + 1 if a > b else (b if b > c else c) + 1)
+        depths.append((a if a > c else c) + 1 if a > b else (b if b > c else c) + 1)
     levels: Array = (np.array(depths[1:], INDEX) - 1) % max(4096, count // 32)
     return levels
