@@ -1,7 +1,6 @@
 """Bytes and seconds for each mesh: ours beside Draco's, glTF's and xz's."""
 
 import lzma
-import os
 from pathlib import Path
 from typing import NamedTuple
 
@@ -69,7 +68,8 @@ def _draco(mesh: core.Mesh) -> tuple[Trip, int]:
 
         data, writing = timed(lambda: encode(14))
         _, reading = timed(lambda: DracoPy.decode(data))
-        return Trip(len(data), writing, reading), len(os.path.commonprefix([data, encode(11)]))
+        shared = next(i for i, (a, b) in enumerate(zip(data, encode(11), strict=False)) if a != b)
+        return Trip(len(data), writing, reading), shared
 
     trips, prefixes = zip(trip(7), trip(10), strict=True)
     return min(trips), min(prefixes)

@@ -17,7 +17,7 @@ def indices(count: int) -> Array:
 
 def starts_of(sizes: Array) -> Array:
     """Where each group begins when groups of these sizes lie end to end."""
-    return (np.cumsum(sizes) - sizes).astype(INDEX)
+    return np.subtract(np.cumsum(sizes, dtype=INDEX), sizes, dtype=INDEX, casting="unsafe")
 
 
 def owners_of(sizes: Array) -> Array:
@@ -154,6 +154,19 @@ def first_of_each(labels: Array, count: int) -> Array:
     # With repeated indices numpy keeps the last assignment, so assign backwards.
     first[np.ascontiguousarray(labels[::-1])] = np.arange(len(labels) - 1, -1, -1, dtype=INDEX)
     return first
+
+
+def by_first_use(labels: Array, count: int) -> tuple[Array, Array]:
+    """Number labels below `count` as they appear: each item's number, and each number's first."""
+    first = first_of_each(labels, count)
+    is_first = np.zeros(len(labels) + 1, bool)
+    is_first[first] = True
+    firsts = np.flatnonzero(is_first[:-1]).astype(INDEX)
+    return inverse(labels[firsts], count)[labels], firsts
+
+
+def from_list(values: list[int]) -> Array:
+    return np.fromiter(values, INDEX, len(values))
 
 
 def pair_keys(a: Array, b: Array, count: int) -> Array:

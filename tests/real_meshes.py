@@ -1,4 +1,4 @@
-"""The OBJ files, gzipped or not, in the folder that SCHNYDER_MESHES names, read with their own indices.
+"""The OBJ files, gzipped or not, in the folder SCHNYDER_MESHES, read with their own indices.
 
 Blender's importer drops duplicate faces and some loose vertices, which the tests want to see.
 """

@@ -91,6 +91,19 @@ def heaps(rng):
     return Scene(meshes, [*objects, SceneObject("again", 0), SceneObject("empty")])
 
 
+def tangle(rng):
+    """Long wires, a face with sides that have no edge, and loose vertices among the rest."""
+    positions, quads = shapes.torus(8, 6)
+    positions = np.concatenate([positions, rng.normal(size=(30, 3)), positions[:4]])
+    faces = [*quads.tolist(), [78, 79, 80, 81], [50, 51, 50, 52, 53]]
+    trail = np.stack([np.arange(54, 70), np.arange(55, 71)], axis=1)
+    edges = np.concatenate([shapes.mesh_of(positions, faces).edges[2:], trail, [[70, 60], [3, 54]]])
+    mesh = shapes.mesh_of(positions * [1, 1e-3, 1], faces, edges=edges, name="tangle", root_face=9)
+    moved = mesh.positions + (rng.random((len(positions), 1)) < 0.3) * np.float32(0.01)
+    mesh.attributes.append(Attribute("key", "POINT", moved, "SHAPE_KEY"))
+    return _alone(mesh)
+
+
 def placed(rng):
     meshes = [_bumpy_torus(6, 5, rng)[0] for _ in range(2)]
     matrix = np.array([[0, -2, 0, 3], [2, 0, 0, 0.1], [0, 0, 0.7, 0], [0, 0, 0, 1]])
@@ -107,6 +120,7 @@ SAMPLES = {
     "soup": (soup, {"method": "valence"}),
     "heaps": (heaps, {"method": "valence", "keep_order": True}),
     "heaps_paper": (heaps, {"method": "paper"}),
+    "tangle": (tangle, {"keep_order": True}),
     "placed": (placed, {"position_bits": 11, "shared_grid": True}),
 }
 

@@ -33,7 +33,7 @@ def write_mesh(
 ) -> tuple[list[Section], int]:
     """The sections, and the length in bits of the paper's code for the same mesh."""
     parts = take_apart(mesh, method)
-    frame, sources = parts.frame, parts.sources
+    frame, source = parts.frame, parts.source
     sections = [parts.connectivity] if parts.connectivity else []
 
     def add(kind: Kind, write: Callable[..., None], *arguments: object) -> None:
@@ -42,14 +42,17 @@ def write_mesh(
 
     def write_topology(writer: Writer) -> None:
         write_mending(writer, frame)
-        write_marks(writer, sources["EDGE"] < 0, frame.edges)
-        is_root = sources["FACE"] == mesh.root_face
+        if parts.lacks_edges:
+            write_marks(writer, source("EDGE") < 0, frame.edges)
+        else:
+            writer.flag(False)
+        is_root = source("FACE") == mesh.root_face
         writer.number(int(is_root.argmax()) if is_root.any() else 0)
 
     add(Kind.MENDING, write_topology)
     if keep_order:
         add(Kind.ORDER, write_order, parts.numbering(mesh), frame)
-    points = mesh.positions.take(sources["POINT"], axis=0)
+    points = mesh.positions.take(source("POINT"), axis=0)
     positions = snap(points, precision.positions or lattice_for(points))
     add(Kind.POSITIONS, write_positions, positions, frame)
     for attribute, described, grid in zip(
@@ -58,7 +61,7 @@ def write_mesh(
         if attribute.values.size:
             # Wires and missing edges have no value of their own, and borrow the last one.
             rows = attribute.values.reshape(-1, described.columns).take(
-                sources[attribute.domain], axis=0
+                source(attribute.domain), axis=0
             )
             add(Kind.ATTRIBUTE, write_attribute, described, rows, frame, positions, grid)
     return sections, parts.bound_bits

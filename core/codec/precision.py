@@ -114,7 +114,8 @@ def _collapse(values: Array, edges: Array, grid: Grid, what: str = "edges") -> s
     """Words for the edges whose ends fall on one cell, and for the cure; or none."""
     cells = grid.cells(values)
     for column in cells.T:
-        edges = edges[np.abs(column.take(edges[:, 0]) - column.take(edges[:, 1])) <= 1]
+        ends = column[edges]
+        edges = edges.compress(np.abs(ends[:, 0] - ends[:, 1]) <= 1, axis=0)
     tails, heads = values[edges.T]
     apart = (
         (tails != heads).any(axis=1)

@@ -14,6 +14,7 @@ import numpy as np
 from ..arrays import (
     INDEX,
     Array,
+    by_first_use,
     first_equal,
     first_equal_pair,
     first_equal_row,
@@ -119,10 +120,9 @@ def glue(
         twin = np.where(twin >= 0, inverse(source_side)[twin], -1)[source_side].astype(INDEX)
 
     vertex = corner_verts[source_corner] if flipped.any() else corner_verts
-    first_corners = _plain_fans(vertex, count, twin, following) if place is None else None
-    if first_corners is not None:
-        numbers = inverse(vertex[first_corners], count)
-        polygons = Polygons(face_sizes, numbers[vertex], twin, len(first_corners))
+    numbers, first_corners = by_first_use(vertex, count)
+    if place is None and _are_plain_fans(first_corners, twin, following):
+        polygons = Polygons(face_sizes, numbers, twin, len(first_corners))
     else:
         polygons, first_corners = _split_into_fans(face_sizes, twin, following)
         tangled = _tangled_faces(polygons)[face]
@@ -144,10 +144,13 @@ def reversed_corners(face_sizes: Array, flipped: Array) -> Array:
 def degenerate_faces(face_sizes: Array, corner_verts: Array, face: Array, count: int) -> Array:
     """By face: it uses a vertex more than once."""
     degenerate = np.zeros(len(face_sizes), bool)
-    following = next_corners(face_sizes)
-    heads = corner_verts[following]
-    degenerate[face[np.flatnonzero(corner_verts == heads)]] = True
-    if (face_sizes > 3).any():
+    if (face_sizes == 3).all():
+        a, b, c = corner_verts.reshape(-1, 3).T
+        degenerate |= (a == b) | (b == c) | (c == a)
+    else:
+        following = next_corners(face_sizes)
+        heads = corner_verts[following]
+        degenerate[face[np.flatnonzero(corner_verts == heads)]] = True
         degenerate[face[np.flatnonzero(corner_verts == heads[following])]] = True
         corners = np.flatnonzero(np.repeat(face_sizes > 5, face_sizes))
         keys = np.sort(face[corners].astype(np.int64) * count + corner_verts[corners])
@@ -239,26 +242,25 @@ def orient(twin: Array, tails: Array, face: Array, face_count: int) -> tuple[Arr
     return flipped, sides[flipped[face[sides]] == flipped[face[twin[sides]]]].astype(INDEX)
 
 
-def _plain_fans(vertex: Array, count: int, twin: Array, following: Array) -> Array | None:
-    """Each vertex's first corner, in order, if every vertex has one closed fan of three or more.
+def _are_plain_fans(first_corners: Array, twin: Array, following: Array) -> bool:
+    """Whether every vertex has one closed fan of three or more, given a corner of each.
 
     The mesh is then simple as it stands. Walking around each vertex once is the quick way to know.
     """
     if (twin < 0).any():
-        return None
-    gates = first_of_each(vertex, count)
-    first_corners = starts = np.flatnonzero(inverse(gates[gates >= 0], len(vertex)) >= 0)
+        return False
+    starts = first_corners
     around, walkers, visited = following[twin], starts, 0
     for step in range(_LONGEST_PLAIN_FAN):
         visited += len(walkers)
         walkers = around[walkers]
         going = np.flatnonzero(walkers != starts)
         if step < 2 and len(going) < len(walkers):
-            return None
+            return False
         walkers, starts = walkers[going], starts[going]
         if not len(going):
             break
-    return first_corners if visited == len(vertex) else None
+    return visited == len(twin)
 
 
 def _split_into_fans(face_sizes: Array, twin: Array, following: Array) -> tuple[Polygons, Array]:

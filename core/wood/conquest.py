@@ -12,7 +12,7 @@ from functools import cached_property
 
 import numpy as np
 
-from ..arrays import INDEX, Array, indices, owners_of
+from ..arrays import INDEX, Array, from_list, indices, owners_of
 from ..steps import Steps
 from ..surface.halfedges import HalfEdges, next_side, of_next, of_previous, previous_side
 from .boundary import Boundary, ChordEnd, Scout
@@ -106,7 +106,7 @@ class Explorer:
         handles = np.array(boundary.handles, INDEX)
         return Conquest(
             np.array(self.spokes, INDEX),
-            np.insert(np.array(boundary.counts, INDEX) + 1, first_conquests, 1),
+            np.insert(from_list(boundary.counts) + 1, first_conquests, 1),
             np.array(first_conquests, INDEX) + indices(len(roots)),
             np.array(self.special, INDEX).reshape(-1, 2),
             (handles + np.searchsorted(first_conquests, handles, "right")).astype(INDEX),

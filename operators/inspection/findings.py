@@ -89,7 +89,9 @@ def pack(elements: Array) -> str:
     ends = np.flatnonzero(ascending[1:] - ascending[:-1] > 1)
     firsts = ascending[:1].tolist() + ascending[ends + 1].tolist()
     lasts = ascending[ends].tolist() + ascending[-1:].tolist()
-    return " ".join([f"{first} {last - first + 1}" for first, last in zip(firsts, lasts, strict=True)])
+    return " ".join(
+        [f"{first} {last - first + 1}" for first, last in zip(firsts, lasts, strict=True)]
+    )
 
 
 def unpack(text: str) -> Array:

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ...arrays import INDEX, Array, first_of_each, indices, number_groups, stable_order
+from ...arrays import INDEX, Array, by_first_use, indices, number_groups, stable_order, starts_of
 from ...steps import finish
 from ...surface.closure import HOLE_CENTRE, Closure
 from ...surface.components import least_connected, roots_of
@@ -86,11 +86,12 @@ def read_connectivity(method: int, payload: bytes, limit: int) -> Layout:
 
 def bound_bits(layout: Layout) -> int:
     """The length of the paper's code for all the pieces."""
-    if not len(layout.piece_sizes):
-        return 0
-    half_edges = layout.half_edges
-    first = first_of_each(half_edges.origin, half_edges.vertex_count)
-    vertices = np.bincount(np.searchsorted(3 * np.cumsum(layout.piece_sizes), first, "right"))
+    starts = 3 * starts_of(layout.piece_sizes)
+    if len(starts) == 1:
+        vertices = np.array([layout.half_edges.vertex_count])
+    else:
+        firsts = by_first_use(layout.half_edges.origin, layout.half_edges.vertex_count)[1]
+        vertices = np.diff(np.searchsorted(firsts, starts), append=len(firsts))
     genus = (layout.piece_sizes - 2 * vertices + 4) // 4
     spheres = genus == 0
     rest = zip(vertices[~spheres].tolist(), genus[~spheres].tolist(), strict=True)
@@ -111,9 +112,9 @@ def _writer_with(model: Array) -> Writer:
 def _write_paper(half_edges: HalfEdges, role: Array, conquest: Conquest, model: Array) -> bytes:
     order, sizes = conquest.half_edge_order, conquest.piece_sizes
     laid = laid_out(half_edges, order)
-    origin, first = number_groups(first_of_each(laid.origin, len(role))[laid.origin])
+    origin, first = by_first_use(laid.origin, len(role))
     arrows = colorient(half_edges, conquest).of(order)
-    roots = (3 * (np.cumsum(sizes) - sizes)).astype(INDEX)
+    roots = 3 * starts_of(sizes)
     words = write_words(HalfEdges(origin, laid.twin, len(first)), arrows, roots)
     writer = _writer_with(model)
     valence = np.bincount(origin)[words.vertex_order]

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ...arrays import INDEX, Array, indices, owners_of, ranges, starts_of
+from ...arrays import INDEX, Array, from_list, indices, owners_of, ranges, starts_of
 from ...surface.components import roots_of
 from ...wood.boundary import Boundary, ChordEnd, Scout
 from ..damage import damaged, require
@@ -78,12 +78,10 @@ class _Replay:
         choices = np.empty(len(streams), object)
         for context, stream in enumerate(streams):
             choices[context] = stream
-        only, first_of_two, first_of_many, last, between = (
-            choices[contexts].reshape(kinds.KEY_SHAPE).tolist()
-        )
-        # A centre counts by its class alone.
-        for table in (only, first_of_two, first_of_many, last, between):
-            table *= 2
+        keys = contexts.reshape(kinds.KEY_SHAPE)
+        # Doubled, since a centre counts by its class alone, whether or not it was blocked.
+        tables = (2 * choices[situation].tolist() for situation in keys)
+        only, first_of_two, first_of_many, last, between = tables
 
         def probe(corner: int, left: int, right: int, count: int) -> bool:
             if not count:
@@ -134,7 +132,7 @@ class _Replay:
         is_fresh = is_first.copy()
         is_fresh[ranges(v0, np.full(len(v0), 3))] = False
 
-        order, fans = np.array(boundary.order, INDEX), np.array(boundary.counts, INDEX) + 1
+        order, fans = from_list(boundary.order), from_list(boundary.counts) + 1
         require(len(order) == len(vertex) - 2 * len(v0), "its valences do not fit together")
         starts = starts_of(fans)
         triangles = np.empty((int(fans.sum()), 3), INDEX)
@@ -145,7 +143,7 @@ class _Replay:
         ):
             inner = np.ones(len(triangles), bool)
             inner[edge] = False
-            triangles[edge, column] = vertex[np.array(sides, INDEX)[order]]
+            triangles[edge, column] = vertex[from_list(sides)[order]]
             triangles[inner, column] = vertex[is_fresh]
         firsts = np.append(starts, len(triangles))[self._first_conquests]
         root_faces = vertex[v0[:, None] + np.array([1, 0, 2])].ravel()

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ...arrays import INDEX, Array, first_of_each, number_groups
+from ...arrays import INDEX, Array, by_first_use
 from ...errors import FormatError
 from ...steps import finish
 from ...surface.halfedges import from_triangles
@@ -50,7 +50,7 @@ def encode_triangulation(triangles: ArrayLike, method: str = "auto") -> EncodedT
         writer.number(len(labels))
         write_valences(writer, explorer, np.zeros(len(labels), np.uint8))
         origin = half_edges.origin[conquest.half_edge_order]
-        codes.append((VALENCE, writer.finish(), origin[_by_first_use(origin, len(labels))[1]]))
+        codes.append((VALENCE, writer.finish(), origin[by_first_use(origin, len(labels))[1]]))
     if method != "valence":
         words = write_words(half_edges, colorient(half_edges, conquest), roots)
         codes.append((PAPER, words.data, words.vertex_order))
@@ -74,16 +74,12 @@ def decode_triangulation(data: bytes) -> Array:
         reader = Reader(code)
         origin, role, sizes = read_valences(reader, reader.number(MAX_VERTICES))
         reader.check_spent()
-        origin, pieces = _by_first_use(origin, len(role))[0], len(sizes)
+        origin, pieces = by_first_use(origin, len(role))[0], len(sizes)
     else:
         raise FormatError("The triangulation was coded by a newer release; update Schnyder Woods.")
     require(pieces == 1, "it holds several surfaces")
     twins_of(origin, int(origin.max()) + 1)
     return origin.reshape(-1, 3)
-
-
-def _by_first_use(origin: Array, count: int) -> tuple[Array, Array]:
-    return number_groups(first_of_each(origin, count)[origin])
 
 
 def _checksum(data: bytes) -> bytes:

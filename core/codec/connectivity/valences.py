@@ -5,7 +5,7 @@ Symbols are grouped by context, so that a decoder can unpack them all before it 
 
 import numpy as np
 
-from ...arrays import INDEX, Array, ranges, stable_order, starts_of
+from ...arrays import INDEX, Array, from_list, ranges, stable_order, starts_of
 from ...wood.conquest import Explorer
 from ..entropy.integers import write_integers
 from ..entropy.stream import Writer
@@ -39,13 +39,13 @@ def write_valences(writer: Writer, explorer: Explorer, role: Array) -> None:
 def _answers(explorer: Explorer, token: Array, fresh: Array) -> tuple[Array, Array]:
     """Every symbol that the decoder's probe will ask for, in order, and the key of its context."""
     boundary = explorer.boundary
-    order, counts = np.array(boundary.order, INDEX), np.array(boundary.counts, INDEX)
+    order, counts = from_list(boundary.order), from_list(boundary.counts)
     firsts = starts_of(counts)
     reaching = np.flatnonzero(counts)
     centre = np.repeat(order, counts)
-    left = np.array(boundary.left, INDEX)[centre]
+    left = from_list(boundary.left)[centre]
     right = fresh - 1
-    right[firsts[reaching]] = np.array(boundary.right, INDEX)[order[reaching]]
+    right[firsts[reaching]] = from_list(boundary.right)[order[reaching]]
     situation = np.full(len(fresh), kinds.BETWEEN, INDEX)
     situation[(firsts + counts - 1)[reaching]] = kinds.LAST
     situation[firsts[reaching]] = np.minimum(counts[reaching], 3) - 1

@@ -21,9 +21,14 @@ _SINGLE_LANE_SYMBOLS = 60_000
 MAX_LANES = 4096
 
 
-def lanes_for(symbols: int) -> int:
-    """A lane wastes four bytes, and numpy needs some dozens of them to beat the loop."""
-    return 1 if symbols < _SINGLE_LANE_SYMBOLS else min(symbols // 2048 + 32, MAX_LANES)
+def lanes_for(symbols: int, plain_bytes: int) -> int:
+    """A lane wastes four bytes, and numpy needs some dozens of them to beat the loop.
+
+    A stream that is long anyway can afford more.
+    """
+    if symbols < _SINGLE_LANE_SYMBOLS:
+        return 1
+    return min(32 + symbols // 2048 + plain_bytes // 1024, MAX_LANES)
 
 
 def encode(blocks: list[tuple[Array, Array]], lanes: int) -> bytes:

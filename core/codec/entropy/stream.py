@@ -85,7 +85,7 @@ class Writer:
         plain = _pack(self._fields)
         if not self._blocks:
             return varint(0) + plain
-        lanes = rans.lanes_for(sum(len(starts) for starts, _ in self._blocks))
+        lanes = rans.lanes_for(sum(len(starts) for starts, _ in self._blocks), len(plain))
         return varint(lanes) + varint(len(plain)) + plain + rans.encode(self._blocks, lanes)
 
     def _flush(self) -> None:

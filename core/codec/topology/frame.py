@@ -9,7 +9,6 @@ from ...arrays import (
     INDEX,
     Array,
     first_equal_pair,
-    first_of_each,
     indices,
     number_groups,
     starts_of,
@@ -22,9 +21,14 @@ from ..values.pieces import Pieces
 
 def fans_of(polygons: Polygons) -> Elements:
     """The vertices of the glued polygons."""
-    gates = first_of_each(polygons.vertex, polygons.vertex_count)
-    fan, firsts = number_groups(gates[polygons.vertex])
-    return Elements(polygons, fan, len(firsts))
+    return Elements.by_first_use(polygons, polygons.vertex, polygons.vertex_count)
+
+
+def vertices_of(fans: Elements, vertex: Array, count: int) -> Elements:
+    """The mesh's vertices, given each corner's. Most often they are just the fans."""
+    if not np.array_equal(vertex, fans.of_corner):
+        return Elements(fans.polygons, vertex, count)
+    return fans if count == fans.count else Elements(fans.polygons, fans.of_corner, count)
 
 
 def faces_of(fans: Elements) -> Elements:
@@ -58,7 +62,7 @@ class Frame:
     def sites(self) -> tuple[Elements, Array]:
         """Groups of vertices that were glued because they coincide, and each vertex's group."""
         vertex, fan = self.vertices.of_corner, self.fans.of_corner
-        if self._is_manifold:
+        if self.is_manifold:
             return self.vertices, indices(self.vertices.count)
         first = vertex[self.fans.gates][fan]
         joined = first != vertex
@@ -72,11 +76,11 @@ class Frame:
         """One for each pair of vertices that a face joins, and one for each step of a wire."""
         polygons, vertex = self.polygons, self.vertices.of_corner
         sides = indices(len(vertex))
-        if self._is_manifold and not self.is_wire.any():
-            edge, firsts = number_groups(
-                np.where(polygons.twin < 0, sides, np.minimum(sides, polygons.twin))
-            )
-            return Elements(self.fans.polygons, edge, len(firsts), AROUND_EDGE)
+        if self.is_manifold and not self.is_wire.any():
+            firsts = np.flatnonzero((polygons.twin < 0) | (sides < polygons.twin))
+            edge = np.empty(len(sides) + 1, INDEX)
+            edge[polygons.twin[firsts]] = edge[firsts] = indices(len(firsts))
+            return Elements(polygons, edge[:-1], len(firsts), AROUND_EDGE)
         heads, in_wire = vertex[polygons.next], self.is_wire[polygons.face]
         is_edge = (vertex != heads) & ~in_wire
         first = sides.copy()
@@ -106,7 +110,9 @@ class Frame:
             turn[faces],
         )
         listed_starts = starts_of(sizes)
-        corners = indices(int(sizes.sum())) + np.repeat(starts - listed_starts, sizes)
+        corners = indices(int(sizes.sum()))
+        if not np.array_equal(starts, listed_starts):
+            corners += np.repeat(starts - listed_starts, sizes)
         if not flipped.any() and not turn.any():
             return corners, corners
         start, backwards = np.repeat(starts, sizes), np.repeat(flipped, sizes)
@@ -114,7 +120,7 @@ class Frame:
         corners = (start + places % np.repeat(sizes, sizes)).astype(INDEX)
         return corners, np.where(backwards, self.polygons.previous[corners], corners)
 
-    @cached_property
-    def _is_manifold(self) -> bool:
+    @property
+    def is_manifold(self) -> bool:
         """No vertex was cut in two or joined to another."""
-        return bool(np.array_equal(self.vertices.of_corner, self.fans.of_corner))
+        return self.vertices.of_corner is self.fans.of_corner

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ...arrays import Array, first_of_each, number_groups
+from ...arrays import Array, by_first_use, first_of_each
 from ..damage import require
 from ..entropy.stream import Reader, Writer
 from ..values.elements import Elements
@@ -10,7 +10,7 @@ from ..values.pieces import Pieces
 from ..values.predicted import read_marks, write_marks
 from ..values.references import References, read_references
 from ..values.runs import breaks_in, read_breaks, runs_of, write_breaks
-from .frame import Frame, faces_of
+from .frame import Frame, faces_of, vertices_of
 from .turns import periods, read_turns, write_turns
 
 
@@ -24,9 +24,9 @@ def mended_frame(
     pieces: Pieces,
 ) -> Frame:
     """The frame that the reader will get. `corner_verts` has the mesh's vertex at each corner."""
-    vertex, _ = number_groups(first_of_each(corner_verts, vertex_count)[corner_verts])
+    vertex, _ = by_first_use(corner_verts, vertex_count)
     turn = turn % periods(fans.polygons.face_sizes, is_wire)
-    vertices = Elements(fans.polygons, vertex, vertex_count)
+    vertices = vertices_of(fans, vertex, vertex_count)
     return Frame(fans, faces_of(fans), vertices, flipped, is_wire, turn, pieces)
 
 
@@ -35,7 +35,7 @@ def write_mending(writer: Writer, frame: Frame) -> None:
     writer.number(frame.vertices.count - 1 - int(vertex.max(initial=-1)))
     if not len(vertex):
         return
-    breaks = breaks_in(vertex[:, None], frame.fans)
+    breaks = np.zeros(0, bool) if frame.is_manifold else breaks_in(vertex[:, None], frame.fans)
     write_breaks(writer, breaks, frame.fans)
     runs = runs_of(breaks, frame.fans)
     of_run = vertex[runs.gates]
@@ -57,5 +57,5 @@ def read_mending(reader: Reader, fans: Elements, pieces: Pieces, vertex_count: i
     require(used + loose == vertex_count, "its vertices are not those that it declares")
     turn = read_turns(reader, fans, pieces, is_wire)
     return Frame(
-        fans, faces, Elements(fans.polygons, vertex, vertex_count), flipped, is_wire, turn, pieces
+        fans, faces, vertices_of(fans, vertex, vertex_count), flipped, is_wire, turn, pieces
     )

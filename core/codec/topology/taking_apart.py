@@ -1,5 +1,6 @@
 """From a mesh to its coded connectivity and its frame, with the way back to each element."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
@@ -20,25 +21,26 @@ from .wires import wires_of
 
 @dataclass(frozen=True, eq=False)
 class Parts:
-    """`sources` has, for each domain, the mesh's element behind each one of the frame, or -1.
-
-    turn  by face of the frame: the corner that the mesh lists first
+    """
+    source  for a domain, the mesh's element behind each one of the frame, or -1
+    turn    by face of the frame: the corner that the mesh lists first
     """
 
     connectivity: Section | None
     bound_bits: int
     frame: Frame
-    sources: dict[str, Array]
+    source: Callable[[str], Array]
+    lacks_edges: bool
     turn: Array
 
     def numbering(self, mesh: Mesh) -> Numbering:
         """The mesh's own."""
 
         def ordered(domain: str) -> Array:
-            return inverse(self.sources[domain], mesh.count(domain) + 1)[:-1]
+            return inverse(self.source(domain), mesh.count(domain) + 1)[:-1]
 
         edges = ordered("EDGE")
-        swapped = self.sources["POINT"][self.frame.edge_ends[edges, 0]] != mesh.edges[:, 0]
+        swapped = self.source("POINT")[self.frame.edge_ends[edges, 0]] != mesh.edges[:, 0]
         return Numbering(ordered("POINT"), ordered("FACE"), edges, self.turn, swapped)
 
 
@@ -67,17 +69,20 @@ def take_apart(mesh: Mesh, method: str) -> Parts:
 
     used = vertex[frame.vertices.gates[frame.vertices.gates >= 0]]
     unused = np.flatnonzero(inverse(used, len(mesh.positions)) < 0).astype(INDEX)
-    edge_sides = gluing.source_side[side[frame.edges.gates]]
-    sources = {
-        "POINT": np.concatenate([used, unused]),
-        "EDGE": _joined(corner_edges, wires.corner_edges)[edge_sides],
-        "FACE": np.where(is_wire, -1, face),
-        "CORNER": np.where(corner < len(mesh.corner_verts), corner, -1),
-    }
+    points, lacks_edges = np.concatenate([used, unused]), bool(is_used[-1])
+    source_side = gluing.source_side
+
+    def source(domain: str) -> Array:
+        if domain == "EDGE":
+            return _joined(corner_edges, wires.corner_edges)[source_side[side[frame.edges.gates]]]
+        if domain == "CORNER":
+            return np.where(corner < len(mesh.corner_verts), corner, -1)
+        return points if domain == "POINT" else np.where(is_wire, -1, face)
+
     if connectivity is None:
-        return Parts(None, 0, frame, sources, turn)
+        return Parts(None, 0, frame, source, lacks_edges, turn)
     section = Section(Kind.CONNECTIVITY, connectivity.method, connectivity.payload)
-    return Parts(section, bound_bits(connectivity.layout), frame, sources, turn)
+    return Parts(section, bound_bits(connectivity.layout), frame, source, lacks_edges, turn)
 
 
 def _joined(of_faces: Array, of_wires: Array) -> Array:
@@ -99,5 +104,7 @@ def _conquered(
     closure = close(gluing.polygons)
     connectivity = write_connectivity(closure, roots_of_pieces(closure, root_face), method)
     opened = open_up(connectivity.layout)
+    if not closure.role.any():
+        return connectivity, opened, connectivity.order
     side = inverse(closure.half_edge, len(connectivity.order))
     return connectivity, opened, side[connectivity.order[opened.half_edge]]

@@ -6,7 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
-from ...arrays import INDEX, Array, first_of_each, indices, inverse
+from ...arrays import INDEX, Array, by_first_use, first_of_each, indices, inverse
 from ...surface.gluing import Polygons
 
 # A path leads from a corner to another: n to the next in its face, p to the previous, and t to
@@ -29,6 +29,14 @@ class Elements:
     of_corner: Array
     count: int
     around: tuple[str, ...] = AROUND_VERTEX
+
+    @classmethod
+    def by_first_use(cls, polygons: Polygons, labels: Array, count: int) -> "Elements":
+        """One element around a vertex for each label that a corner has."""
+        of_corner, gates = by_first_use(labels, count)
+        elements = cls(polygons, of_corner, len(gates))
+        vars(elements)["gates"] = gates
+        return elements
 
     @property
     def are_at_vertices(self) -> bool:
@@ -57,16 +65,17 @@ class Elements:
         """(paths, corners): the element at the end of each path, or -1 if it crosses a rim."""
         moves = {"n": self.polygons.next, "p": self.polygons.previous, "t": self.polygons.twin}
         found = np.full((len(paths), len(corners)), -1, INDEX)
+        is_closed = min(corners.min(initial=0), self.polygons.twin.min(initial=0)) == 0
+        look_up = _look_up if is_closed else _look_up_unless_lost
         for start in range(0, len(corners) if len(self.of_corner) else 0, _CORNERS_AT_ONCE):
             chunk = slice(start, start + _CORNERS_AT_ONCE)
-            # -1 is all ones, so `| here >> 31` keeps a lost path lost.
             reached = {"": corners[chunk]}
             for row, path in zip(found, paths, strict=True):
                 for length, letter in enumerate(path, 1):
                     if path[:length] not in reached:
                         here = reached[path[: length - 1]]
-                        reached[path[:length]] = moves[letter].take(here) | here >> 31
-                row[chunk] = self.of_corner.take(reached[path]) | reached[path] >> 31
+                        reached[path[:length]] = look_up(moves[letter], here)
+                row[chunk] = look_up(self.of_corner, reached[path])
         return found
 
     def merged(self, group: Array, count: int) -> "Elements":
@@ -77,6 +86,15 @@ class Elements:
     def only(self, members: Array) -> "Elements":
         """Some of these elements, in ascending order, as if the rest were not there."""
         return self.merged(inverse(members, self.count), len(members))
+
+
+def _look_up(table: Array, corners: Array) -> Array:
+    return table.take(corners, mode="wrap")
+
+
+def _look_up_unless_lost(table: Array, corners: Array) -> Array:
+    """-1 is all ones, so the shifted sign keeps a lost path lost."""
+    return _look_up(table, corners) | corners >> 31
 
 
 def sums_to_root(values: Array, parents: Array) -> Array:

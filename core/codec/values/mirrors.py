@@ -52,7 +52,7 @@ def read_fold(reader: Reader, width: int, elements: Elements) -> Fold:
 
 def find_fold(rows: Array, axis: int, prices: Array) -> Fold | None:
     """A fold that saves bits, given what each row would cost; mirrored rows then cost nothing."""
-    total = _likeliest_total(rows, axis)
+    total = likeliest_total(rows, axis)
     if total is None:
         return None
     is_mirrored = 2 * rows[:, axis].astype(np.int64) > total
@@ -73,7 +73,7 @@ def find_fold(rows: Array, axis: int, prices: Array) -> Fold | None:
     return Fold(axis, total, is_mirrored, nudge)
 
 
-def _likeliest_total(rows: Array, axis: int) -> int | None:
+def likeliest_total(rows: Array, axis: int) -> int | None:
     """Rows that agree on the other axes vote for the sum of their extremes on this one."""
     if len(rows) > _VOTERS:
         # Chosen by another axis, so that a row and its image are chosen together.

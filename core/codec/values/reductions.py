@@ -8,8 +8,8 @@ import numpy as np
 
 from ...arrays import Array, first_equal_row, indices
 from ..entropy.stream import Reader, Writer
-from .copies import find_copies, read_copies
-from .mirrors import Fold, find_fold, read_fold
+from .copies import Copies, find_copies, read_copies
+from .mirrors import Fold, find_fold, likeliest_total, read_fold
 from .palettes import best_palettes
 from .pieces import write_originals
 from .predicted import read_predicted, write_predicted
@@ -22,11 +22,18 @@ _TRIED_TWICE = range(4_000, 60_000)
 
 
 class Reduction:
-    """The reductions that seem to pay, if prediction would take `prices` bits for each row."""
+    """The reductions that seem to pay, if prediction would take `prices` bits for each row.
 
-    def __init__(self, rows: Array, setting: Setting, prices: Array) -> None:
-        self._whole = setting.elements
+    Without prices, there are none.
+    """
+
+    def __init__(self, rows: Array, setting: Setting, prices: Array | None) -> None:
+        self._whole, self._rows, self._setting = setting.elements, rows, setting
         self._folds: list[Fold] = []
+        self._references: References | None = None
+        self._copies: Copies | None = None
+        if prices is None:
+            return
         unsaved = prices.copy()
         for axis in range(rows.shape[1] if rows.shape[1] > 1 else 0):
             if fold := find_fold(rows, axis, unsaved):
@@ -66,11 +73,24 @@ class Reduction:
 
 def reductions_for(rows: Array, setting: Setting) -> list[Reduction]:
     """Prices are rough. So both a wary and an eager choice may be tried."""
+    if not _shows_likeness(rows, setting):
+        return [Reduction(rows, setting, None)]
     ranks = best_palettes(rows, setting.elements).ranks(rows)
     prices = row_bits(rough_residuals(ranks, setting.elements))
     factors = (0.7, 1.4) if len(rows) in _TRIED_TWICE else (0.75,)
     reductions = (Reduction(rows, setting, factor * prices) for factor in factors)
     return list({reduction.outline: reduction for reduction in reductions}.values())
+
+
+def _shows_likeness(rows: Array, setting: Setting) -> bool:
+    """A scan has no repeats of any kind, and a sample shows that quickly."""
+    if setting.pieces.has_repeats or len(rows) < _TRIED_TWICE.stop:
+        return True
+    # Chosen by value, so that equal rows are chosen together.
+    sample = rows[rows[:, 0] % 13 == rows[0, 0] % 13]
+    if 100 * np.count_nonzero(first_equal_row(sample) != indices(len(sample))) > len(sample):
+        return True
+    return any(likeliest_total(rows, axis) is not None for axis in range(rows.shape[1]))
 
 
 def read_reduced(reader: Reader, width: int, setting: Setting) -> Array:

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ...arrays import INDEX, Array, indices
+from ...arrays import INDEX, Array, from_list, indices
 from .elements import Elements
 
 # The first three slots are the vertex's parents. Slot 0 lies behind it, and 1 and 2 beside it.
@@ -78,5 +78,5 @@ def _levels(parents: Array) -> Array:
     for a, b, c in zip(first.data, second.data, third.data, strict=True):
         a, b, c = depths[a], depths[b], depths[c]
         depths.append((a if a > c else c) + 1 if a > b else (b if b > c else c) + 1)
-    levels: Array = (np.array(depths[1:], INDEX) - 1) % max(4096, count // 32)
+    levels: Array = (from_list(depths)[1:] - 1) % max(4096, count // 32)
     return levels
