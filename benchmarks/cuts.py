@@ -1,8 +1,8 @@
 """Seam lengths beside libigl's `cut_to_disk`, and times beside the wood's, as a Markdown table.
 
-    python benchmarks/cuts.py FOLDER
+    python3 dev.py bench cuts FOLDER
 
-FOLDER holds gzipped OBJ files. Needs `pip install libigl`.
+FOLDER holds .obj or .obj.gz files.
 """
 
 import argparse

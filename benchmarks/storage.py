@@ -1,4 +1,7 @@
-"""Size, time and memory of .gsw files beside Draco, Blender's glTF with Draco, and xz."""
+"""Size, time and memory of .gsw files beside Draco, Blender's glTF with Draco, and xz.
+
+python3 dev.py bench storage FOLDER
+"""
 
 import argparse
 import sys

@@ -13,6 +13,7 @@ from .tree import Features, Tree, grow, questions_about, read_tree
 
 _SAMPLE = 32_000
 _FEWEST_FOR_TREE = 48
+_MOST_CONTEXTS = 96
 
 
 class Model:
@@ -139,7 +140,7 @@ def _fit_tree(symbols: Array, size: int, features: Features, leaf_bits: int) -> 
         costs: Array = whole[totals] - parts[counts].sum(axis=1) + leaf_bits * (totals > 0)
         return costs
 
-    return grow(features, questions, sums_of_yes, bits)
+    return grow(features, questions, sums_of_yes, bits, _MOST_CONTEXTS)
 
 
 @cache

@@ -90,7 +90,7 @@ def grow(
     questions: list[Question],
     sums_of_yes: Callable[[Array], Array],
     bits: Callable[[Array], Array],
-    max_leaves: int = MAX_LEAVES,
+    max_leaves: int,
 ) -> Tree:
     """Make the best split first, until none pays.
 

@@ -19,6 +19,8 @@ from .prices import row_bits
 from .residuals import read_residuals, write_residuals
 
 _ROUNDS = 4
+# With more pieces than this, a sample shows first whether a round is worth its time.
+_MANY = 500
 _OFFSET_BITS = 16
 # Fitted weights learn a piece that comes often, so it is cheaper than its price says.
 _MARGIN = 0.7
@@ -115,17 +117,21 @@ def find_copies(rows: Array, elements: Elements, pieces: Pieces, prices: Array) 
     sizes = Pairing(elements, pieces, everything, everything).sizes
     waiting, original = everything[sizes >= _FEWEST_ELEMENTS], everything.copy()
     saved = 0.0
+
+    def gains_of(copies: Array, originals: Array) -> Array:
+        pairing = Pairing(elements, pieces, copies, originals)
+        return _MARGIN * pairing.sums(prices[pairing.members]) - _fit(pairing, rows)[3]
+
     for _ in range(_ROUNDS):
         first = waiting[first_equal(pieces.model[waiting])]
         waiting, first = waiting[first != waiting], first[first != waiting]
         if not len(waiting):
             break
-        pairing = Pairing(elements, pieces, waiting, first)
-        gains = _MARGIN * pairing.sums(prices[pairing.members]) - _fit(pairing, rows)[3]
+        if len(waiting) > _MANY and gains_of(waiting[::16], first[::16]).clip(0).mean() < 1:
+            break
+        gains = gains_of(waiting, first)
         original[waiting[gains > 0]] = first[gains > 0]
         saved += gains[gains > 0].sum()
-        if 20 * np.count_nonzero(gains > 0) < len(waiting) - 100:
-            break
         waiting = waiting[gains <= 0]
     return (
         _without_chains(original, elements, pieces) if saved > 100 + len(everything) / 2 else None

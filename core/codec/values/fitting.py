@@ -8,9 +8,9 @@ from .least_squares import eliminated, sums_where
 from .linear import PRECISION, Weights, cross
 from .stencil import SLOTS, Stencil
 
-_MAX_LEAVES = 64
+_LEAVES_PER_COLUMN = 16
 _LEAF_BITS = 8 * SLOTS
-_ELEMENTS_PER_LEAF = 300
+_NUMBERS_PER_LEAF = 1200
 _ROUNDS = 4
 # Statistics of an element are the upper triangle of the Gram matrix of (slots, target).
 _ROWS, _COLUMNS = np.triu_indices(SLOTS)
@@ -105,7 +105,9 @@ def _solve(sums: Array) -> tuple[Array, Array]:
 
 def _grow(statistics: Array, features: list[Array], columns: int, share: float) -> Tree:
     """The last statistic counts elements."""
-    max_leaves = min(int(len(statistics) / share) // _ELEMENTS_PER_LEAF, _MAX_LEAVES)
+    max_leaves = min(
+        int(len(statistics) / share) * columns // _NUMBERS_PER_LEAF, _LEAVES_PER_COLUMN * columns
+    )
     if max_leaves < 2:
         return Tree()
     cell, firsts = number_groups(first_equal_row(np.stack(features, axis=1)))
