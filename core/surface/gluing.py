@@ -108,10 +108,8 @@ def glue(
     if place is not None:
         corner_places = place[corner_verts]
         _pair_rims(twin, corner_places, corner_places[following], len(place))
-    else:
-        corner_places = corner_verts
 
-    flipped, twisted = orient(twin, corner_places, face, len(face_sizes))
+    flipped, twisted = orient(twin, corner_verts, face, len(face_sizes))
     twin[twisted] = -1
     source_corner = reversed_corners(face_sizes, flipped)
     source_side = source_corner

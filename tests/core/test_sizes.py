@@ -46,6 +46,13 @@ def test_a_soup_pays_for_each_place_once(rock):
     assert stored(soup, "mending") < 40
 
 
+def test_edges_of_no_length_do_not_cut_the_surface(rock):
+    positions, quads = rock
+    pinched = shapes.mesh_of(positions[np.arange(len(positions)) // 2 * 2], quads)
+    for kind in ("connectivity", "mending"):
+        assert stored(pinched, kind) == stored(shapes.mesh_of(*rock), kind)
+
+
 def test_corner_values_are_stored_once_for_each_run(rock):
     positions, quads = rock
     values = np.random.default_rng(2).random((len(positions), 2), np.float32)
