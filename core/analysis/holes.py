@@ -4,13 +4,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..arrays import Array, first_equal, number_groups, stable_order
+from ..arrays import Array, first_equal, number_groups, stable_order, starts_of
 from ..surface.components import least_connected
 from ..surface.surface import Surface
 from .contacts import Contacts
 
 
-@dataclass(eq=False, slots=True)
+@dataclass(frozen=True, eq=False)
 class Hole:
     """`edges` are the mesh's edges on the rim, in ascending order."""
 
@@ -18,7 +18,22 @@ class Hole:
     edges: Array
 
 
-def find_holes(surface: Surface, contacts: Contacts, face_part: Array) -> list[Hole]:
+@dataclass(frozen=True, eq=False)
+class Rims:
+    """All holes at once, since a soup has thousands: by hole, its part and its count of edges."""
+
+    parts: Array
+    sizes: Array
+    edges: Array
+
+    def holes(self) -> list[Hole]:
+        rows = zip(
+            self.parts.tolist(), starts_of(self.sizes).tolist(), self.sizes.tolist(), strict=True
+        )
+        return [Hole(part, self.edges[start : start + size]) for part, start, size in rows]
+
+
+def find_holes(surface: Surface, contacts: Contacts, face_part: Array) -> Rims:
     """Holes in the order of their first faces.
 
     Rims join across our own cuts, and not through a pinched vertex. A rim that never closes, such
@@ -32,10 +47,9 @@ def find_holes(surface: Surface, contacts: Contacts, face_part: Array) -> list[H
     edges = surface.side_edges[sides]
     listed = stable_order(edges + 1)[np.count_nonzero(edges < 0) :]
     edges = edges[listed[stable_order(rim[listed])]]
-    bounds = np.concatenate([[0], np.cumsum(np.bincount(rim[listed], minlength=len(closes)))])
+    sizes = np.bincount(rim[listed], minlength=len(closes))
     parts = face_part[polygons.face[sides[first_sides]]]
-    rows = np.stack([parts, bounds[:-1], bounds[1:]], axis=1)[closes].T.tolist()
-    return [Hole(part, edges[start:end]) for part, start, end in zip(*rows, strict=True)]
+    return Rims(parts[closes], sizes[closes], edges[np.repeat(closes, sizes)])
 
 
 def _rims(ends: Array) -> tuple[Array, Array, Array]:

@@ -1,7 +1,7 @@
 """The analysis record: the pieces of the closure, gathered back into the artist's parts."""
 
-from dataclasses import dataclass
-from functools import cache
+from dataclasses import dataclass, field
+from functools import cache, cached_property
 
 import numpy as np
 
@@ -11,7 +11,7 @@ from ..surface.components import least_connected
 from ..surface.surface import Surface, surface_of
 from .contacts import Contacts, contacts_of, edges_along, vertices_with_several
 from .defects import Defect, find_defects
-from .holes import Hole, find_holes
+from .holes import Hole, Rims, find_holes
 from .winding import winding_of
 
 
@@ -48,11 +48,15 @@ class Analysis:
     parts: list[Part]
     genus: int
     genus_defined: bool
-    holes: list[Hole]
+    rims: Rims = field(repr=False)
     defects: list[Defect]
     cut_edges: Array
     cut_vertices: Array
     face_part: Array
+
+    @cached_property
+    def holes(self) -> list[Hole]:
+        return self.rims.holes()
 
 
 def analyze(mesh: Mesh) -> Analysis:
@@ -66,14 +70,14 @@ def analyze_surface(surface: Surface) -> Analysis:
     contacts = contacts_of(surface)
     piece_part = _parts_of_pieces(surface)
     face_part = piece_part[surface.closure.piece[polygons.vertex[starts_of(polygons.face_sizes)]]]
-    holes = find_holes(surface, contacts, face_part)
+    rims = find_holes(surface, contacts, face_part)
     winding = winding_of(surface, contacts)
-    parts = _describe_parts(surface, contacts, piece_part, face_part, holes, winding.twisted)
+    parts = _describe_parts(surface, contacts, piece_part, face_part, rims, winding.twisted)
     return Analysis(
         parts,
         sum(part.genus for part in parts),
         all(part.genus_defined for part in parts),
-        holes,
+        rims,
         find_defects(surface, contacts, winding),
         edges_along(surface, contacts.cut),
         vertices_with_several(surface, indices(polygons.vertex_count)).astype(INDEX),
@@ -101,7 +105,7 @@ def _describe_parts(
     contacts: Contacts,
     piece_part: Array,
     face_part: Array,
-    holes: list[Hole],
+    rims: Rims,
     twisted: Array,
 ) -> list[Part]:
     closure, gluing = surface.closure, surface.gluing
@@ -116,7 +120,7 @@ def _describe_parts(
         tally(fan_part[~is_copy]),
         tally(face_part),
         tally(np.repeat(piece_part, closure.genus)),
-        tally(np.array([hole.part for hole in holes], INDEX)),
+        tally(rims.parts),
         cuts == 0,
         tally(face_part[gluing.polygons.face[twisted]]) == 0,
     )

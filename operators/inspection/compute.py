@@ -118,6 +118,6 @@ def _in_a_sentence(analysis: Analysis) -> str:
     defects = len(analysis.defects)
     return (
         f"{counted(len(analysis.parts), 'part')}, {counted(analysis.genus, 'handle')}, "
-        f"{counted(len(analysis.holes), 'hole')} and "
+        f"{counted(len(analysis.rims.sizes), 'hole')} and "
         f"{counted(defects, 'kind') + ' of defect' if defects else 'no defects'}."
     )

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ...core.analysis import Analysis, Part
-from ...core.arrays import INDEX, Array, indices, ranges
+from ...core.arrays import INDEX, Array, indices, ranges, starts_of
 
 # A soup has thousands of parts and holes. Beyond this many, the smaller ones share a row.
 LISTED = 100
@@ -30,12 +30,12 @@ def counted(amount: int, noun: str, plural: str = "") -> str:
 
 def summary_of(analysis: Analysis) -> list[Finding]:
     """Parts, genus and holes; then whatever had to be split in order to get a genus."""
-    parts, holes, face_part = analysis.parts, analysis.holes, analysis.face_part
+    parts, rims, face_part = analysis.parts, analysis.rims, analysis.face_part
     with_handles = np.flatnonzero(np.array([part.genus > 0 for part in parts], bool)[face_part])
     rows = [
         Finding("parts", "Parts", len(parts), "FACE", indices(len(face_part))),
         Finding("genus", "Handles (genus)", analysis.genus, "FACE", with_handles),
-        Finding("holes", "Holes", len(holes), "EDGE", _joined([hole.edges for hole in holes])),
+        Finding("holes", "Holes", len(rims.sizes), "EDGE", rims.edges),
     ]
     splits = (
         ("split_edges", "Edges", "EDGE", analysis.cut_edges),
@@ -72,13 +72,16 @@ def parts_of(analysis: Analysis) -> list[Finding]:
 
 def holes_of(analysis: Analysis) -> list[Finding]:
     """From the most edges to the fewest."""
-    rims = sorted((hole.edges for hole in analysis.holes), key=len, reverse=True)
-    rows = [
-        Finding("hole", f"Hole {number}", len(rim), "EDGE", rim, counted(len(rim), "edge"))
-        for number, rim in enumerate(rims[:LISTED], 1)
-    ]
-    if rest := rims[LISTED:]:
-        edges = _joined(rest)
+    sizes, edges = analysis.rims.sizes, analysis.rims.edges
+    order, starts = np.argsort(-sizes, kind="stable"), starts_of(sizes)
+    rows = []
+    for number, hole in enumerate(order[:LISTED].tolist(), 1):
+        rim = edges[starts[hole] :][: sizes[hole]]
+        rows.append(
+            Finding("hole", f"Hole {number}", len(rim), "EDGE", rim, counted(len(rim), "edge"))
+        )
+    if len(rest := order[LISTED:]):
+        edges = edges[ranges(starts[rest], sizes[rest])]
         rows.append(Finding("rest", counted(len(rest), "more hole"), len(edges), "EDGE", edges))
     return rows
 
@@ -97,10 +100,6 @@ def pack(elements: Array) -> str:
 def unpack(text: str) -> Array:
     starts, sizes = np.array(text.split(), INDEX).reshape(-1, 2).T
     return ranges(starts, sizes)
-
-
-def _joined(groups: list[Array]) -> Array:
-    return np.concatenate([indices(0), *groups])
 
 
 def _traits(part: Part) -> str:
