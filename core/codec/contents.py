@@ -35,6 +35,11 @@ class MeshEntry(NamedTuple):
     attributes: list[AttributeEntry]
     properties: dict[str, Any]
 
+    @property
+    def filled(self) -> list[AttributeEntry]:
+        """The attributes that have any values, and so a section."""
+        return [a for a in self.attributes if a.columns * self.counts[DOMAINS.index(a.domain)]]
+
 
 @dataclass(frozen=True)
 class Contents:

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from ..mesh import DOMAINS, SceneObject
+from ..mesh import SceneObject
 from .connectivity.methods import bound_bits
 from .container import METHODS, VERSION, Kind, Section
 from .contents import MeshEntry
@@ -52,9 +52,7 @@ def describe(data: bytes) -> FileInfo:
     contents, head, by_mesh = split(data)
     sections, meshes = [_section_info(head, None, "")], []
     for index, (entry, own) in enumerate(zip(contents.meshes, by_mesh, strict=True)):
-        names = [
-            a.name for a in entry.attributes if a.columns * entry.counts[DOMAINS.index(a.domain)]
-        ]
+        names = [attribute.name for attribute in entry.filled]
         names = [""] * (len(own) - len(names)) + names
         sections += [_section_info(s, index, name) for s, name in zip(own, names, strict=True)]
         meshes.append(_mesh_info(entry, {section.kind: section for section in own}))

@@ -70,10 +70,9 @@ def write_mesh(
 def sections_of(entry: MeshEntry, queue: deque[Section]) -> list[Section]:
     """Take one mesh's sections from the front of the queue."""
     _, edges, faces, _ = entry.counts
-    filled = sum(bool(a.columns * entry.counts[DOMAINS.index(a.domain)]) for a in entry.attributes)
     kinds = [Kind.CONNECTIVITY] * bool(edges or faces) + [Kind.MENDING]
     kinds += [Kind.ORDER] * (len(queue) > len(kinds) and queue[len(kinds)].kind == Kind.ORDER)
-    kinds += [Kind.POSITIONS] + [Kind.ATTRIBUTE] * filled
+    kinds += [Kind.POSITIONS] + [Kind.ATTRIBUTE] * len(entry.filled)
     sections = [queue.popleft() for _ in range(min(len(kinds), len(queue)))]
     require([section.kind for section in sections] == kinds, "a section is missing")
     return sections

@@ -7,10 +7,9 @@ import bpy
 from bpy.props import BoolProperty, EnumProperty, IntProperty, StringProperty
 from bpy_extras.io_utils import ExportHelper
 
+from ...core.codec.values.grids import MAX_BITS
 from .outcome import report_outcome
 from .transfer import export_file
-
-_MOST_BITS = 30
 
 
 class EXPORT_MESH_OT_schnyder(ExportHelper, bpy.types.Operator):  # type: ignore[misc]
@@ -34,13 +33,13 @@ class EXPORT_MESH_OT_schnyder(ExportHelper, bpy.types.Operator):  # type: ignore
         description="Round positions to a grid of 2^bits - 1 steps along the mesh's longest side. "
         "0 keeps them exact",
         min=0,
-        max=_MOST_BITS,
+        max=MAX_BITS,
     )
     uv_bits: IntProperty(
         name="UV Bits",
         description="Round UVs to a grid of 2^bits - 1 steps. 0 keeps them exact",
         min=0,
-        max=_MOST_BITS,
+        max=MAX_BITS,
     )
     shared_grid: BoolProperty(
         name="One Grid",
