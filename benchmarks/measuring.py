@@ -100,3 +100,9 @@ def through_gltf(meshes: Sequence[Mesh], folder: Path) -> Trip:
         export_draco_texcoord_quantization=12,
         export_normals=False,
     )
+
+
+def has_draco(folder: Path) -> bool:
+    """Without its Draco library, Blender writes plain glTF and only logs that."""
+    through_gltf([Mesh(np.eye(3), [3], [0, 1, 2])], folder)
+    return b"KHR_draco_mesh_compression" in (folder / "trip.glb").read_bytes()

@@ -21,6 +21,7 @@ import sizes
 import speeds
 
 PARTS = ("speed", "objects", "sizes", "shapes", "parts", "memory")
+BESIDE_GLTF = ("speed", "sizes", "memory")
 
 
 def main() -> None:
@@ -41,6 +42,8 @@ def main() -> None:
     schnyder_woods.register()
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
+        if set(arguments.only) & set(BESIDE_GLTF) and not measuring.has_draco(folder):
+            parser.error("this Blender has no Draco library to compare with; use Blender 4.5")
         if "speed" in arguments.only:
             against_gltf.speed(meshes, folder)
         if "objects" in arguments.only:
