@@ -4,13 +4,13 @@ from struct import Struct
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import DTypeLike, NDArray
 
 Array = NDArray[Any]
 
 INDEX = np.int32
 _GOLDEN = np.uint32(0x9E3779B1)
-# After this many attempts, or for fewer rows than this, equal rows are found by sorting.
+# After this many attempts, or for fewer rows than this, equal rows are found with a dict.
 _HASH_ATTEMPTS, _FEWEST_TO_HASH = 3, 300
 # For so many keys, two passes of radix sort are quickest. The result does not depend on it.
 _RADIX_COUNTS = range(1_000, 400_000)
@@ -24,6 +24,11 @@ def indices(count: int) -> Array:
 def gather(table: Array, places: Array) -> Array:
     """`table[places]` for places that are known to be valid, in half the time."""
     return table.take(places, 0, None, "wrap")
+
+
+def scatter(table: Array, places: Array, values: Array | int) -> None:
+    """`table[places] = values`. numpy is slow to convert 32-bit places as it goes."""
+    table[places.astype(np.intp, copy=False)] = values
 
 
 def starts_of(sizes: Array) -> Array:
@@ -49,7 +54,7 @@ def ranges(starts: Array, sizes: Array) -> Array:
 def inverse(permutation: Array, count: int | None = None) -> Array:
     """Where each index stands. With `count`, indices below it may be missing, and get -1."""
     result = np.empty(len(permutation), INDEX) if count is None else np.full(count, -1, INDEX)
-    result[permutation.astype(np.intp, copy=False)] = indices(len(permutation))
+    scatter(result, permutation, indices(len(permutation)))
     return result
 
 
@@ -89,13 +94,8 @@ def run_sizes(heads: Array) -> Array:
 def first_equal(keys: Array) -> Array:
     """For each non-negative integer, the index of the first that equals it."""
     order = stable_order(keys)
-    return _first_in_runs(order, run_heads(gather(keys, order)))
-
-
-def _first_in_runs(order: Array, heads: Array) -> Array:
-    """For items in a stable sorted order, of which `heads` begin the runs of equal ones."""
-    first = np.empty(len(order), INDEX)
-    first[order] = np.repeat(order[heads], run_sizes(heads))
+    heads, first = run_heads(gather(keys, order)), np.empty(len(order), INDEX)
+    scatter(first, order, order.compress(heads).repeat(run_sizes(heads)))
     return first
 
 
@@ -138,12 +138,15 @@ def _first_equal_by_hash(columns: list[Array], attempt: int) -> Array:
     """`first_equal_row` for columns of unsigned integers. Each attempt has a hash of its own."""
     count = len(columns[0])
     if attempt == _HASH_ATTEMPTS or count < _FEWEST_TO_HASH:
-        order = np.lexsort(columns)
-        heads = np.logical_or.reduce([run_heads(gather(column, order)) for column in columns])
-        return _first_in_runs(order, heads)
-    digest, factor = np.zeros(count, np.uint32), np.uint32(int(_GOLDEN) + 0x2545F490 * attempt)
-    for column in columns:
-        digest = (digest ^ digest >> np.uint32(15) ^ column) * factor
+        seen: dict[tuple[int, ...], int] = {}
+        rows = zip(*[column.tolist() for column in columns], strict=True)
+        return from_list(list(map(seen.setdefault, rows, range(count))))
+    factor = np.uint32(int(_GOLDEN) + 0x2545F490 * attempt)
+    digest = np.multiply(columns[0], factor, dtype=np.uint32)
+    for column in columns[1:]:
+        digest ^= digest >> np.uint32(15)
+        digest ^= column
+        digest *= factor
     width = min(count.bit_length() + 2, 30)
     first, rest = _first_in_buckets(columns, digest >> np.uint32(32 - width), 1 << width)
     return _resolve_collisions(first, rest, columns, attempt)
@@ -172,7 +175,7 @@ def occurrence(keys: Array) -> Array:
     """For each non-negative integer, how many equal ones come before it."""
     order = stable_order(keys)
     seen = np.empty(len(keys), INDEX)
-    seen[order] = places_in(run_sizes(run_heads(gather(keys, order))))
+    scatter(seen, order, places_in(run_sizes(run_heads(gather(keys, order)))))
     return seen
 
 
@@ -181,10 +184,8 @@ def number_groups(first: Array) -> tuple[Array, Array]:
 
     Returns each item's group, and each group's first item.
     """
-    is_first = first == indices(len(first))
-    return gather(np.cumsum(is_first, dtype=INDEX) - 1, first), np.flatnonzero(is_first).astype(
-        INDEX
-    )
+    firsts = (first == indices(len(first))).nonzero()[0]
+    return gather(inverse(firsts, len(first)), first), firsts.astype(INDEX)
 
 
 def first_of_each(labels: Array, count: int) -> Array:
@@ -208,9 +209,17 @@ def by_first_use(labels: Array, count: int) -> tuple[Array, Array]:
     labels = labels.astype(np.intp, copy=False)
     first = first_of_each(labels, count)
     is_first = np.zeros(len(labels) + 1, bool)
-    is_first[first] = True
-    firsts = np.flatnonzero(is_first[:-1]).astype(INDEX)
-    return gather(inverse(gather(labels, firsts), count), labels), firsts
+    scatter(is_first, first, True)
+    firsts = is_first[:-1].nonzero()[0]
+    return gather(inverse(gather(labels, firsts), count), labels), firsts.astype(INDEX)
+
+
+def by_rows(columns: Array, dtype: DTypeLike) -> Array:
+    """`columns.astype(dtype, order="C")`, for few columns that each lie in one piece."""
+    rows = np.empty(columns.shape, dtype)
+    for index in range(columns.shape[1]):
+        rows[:, index] = columns[:, index]
+    return rows
 
 
 def from_list(values: list[int]) -> Array:

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .arrays import INDEX, Array, first_equal_pair, gather, indices, starts_of
+from .arrays import INDEX, Array, first_equal_pair, gather, indices, owners_of, scatter, starts_of
 from .errors import TopologyError
 
 DOMAINS = ("POINT", "EDGE", "FACE", "CORNER")
@@ -176,12 +176,32 @@ class Scene:
     blobs: list[bytes] = field(default_factory=list)
 
 
+def corner_faces(face_sizes: Array) -> Array:
+    """For each corner, its face."""
+    corners = int(face_sizes.sum())
+    return indices(corners) // 3 if corners == 3 * len(face_sizes) else owners_of(face_sizes)
+
+
 def next_corners(face_sizes: Array) -> Array:
     """For each corner, the one after it in its face."""
-    starts = starts_of(face_sizes)
     following = np.arange(1, int(face_sizes.sum()) + 1, dtype=INDEX)
-    following[starts + face_sizes - 1] = starts
+    if len(following) == 3 * len(face_sizes):
+        following[2::3] -= 3
+    else:
+        starts = starts_of(face_sizes)
+        scatter(following, starts + face_sizes - 1, starts)
     return following
+
+
+def previous_corners(face_sizes: Array) -> Array:
+    """For each corner, the one before it in its face."""
+    previous = np.arange(-1, int(face_sizes.sum()) - 1, dtype=INDEX)
+    if len(previous) == 3 * len(face_sizes):
+        previous[::3] += 3
+    else:
+        starts = starts_of(face_sizes)
+        scatter(previous, starts, starts + face_sizes - 1)
+    return previous
 
 
 def _integers(values: ArrayLike, name: str) -> Array:

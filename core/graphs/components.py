@@ -5,7 +5,7 @@ The decoder calls these, so their results are part of the file format.
 
 import numpy as np
 
-from ..arrays import INDEX, Array, gather, indices, scramble, starts_of
+from ..arrays import INDEX, Array, gather, indices, scatter, scramble, stable_order, starts_of
 
 _MEAN_SUBLIST = 16
 
@@ -18,7 +18,7 @@ def path_sums(parent: Array, values: Array | None) -> tuple[Array, Array]:
     """
     sums = parent[:0] if values is None else values
     for _ in range(len(parent).bit_length()):
-        if np.array_equal(above := gather(parent, parent), parent):
+        if not np.count_nonzero((above := gather(parent, parent)) != parent):
             break
         if values is not None:
             sums = sums + gather(sums, parent)
@@ -52,7 +52,7 @@ def least_connected(count: int, a: Array, b: Array) -> Array:
         if 2 * len(apart) > len(a):
             # For speed alone: numpy tends to keep the last write, so put the lowest ends last.
             # Otherwise a star merges one leaf a round.
-            apart = apart[np.argsort(-np.minimum(a, b)[apart])]
+            apart = gather(apart, stable_order(gather(np.minimum(a, b), apart))[::-1])
         a, b = gather(a, apart), gather(b, apart)
     return least
 
@@ -83,8 +83,8 @@ def least_in_cycle(successor: Array) -> Array:
     for _ in range(3):
         least, jump = np.minimum(least, gather(least, jump)), gather(jump, jump)
     unsettled = np.zeros(len(least), bool)
-    unsettled[least[least != least[successor]]] = True
-    items = np.flatnonzero(unsettled[least])
+    scatter(unsettled, least[least != gather(least, successor)], True)
+    items = gather(unsettled, least).nonzero()[0]
     place = np.empty_like(least)
     place[items] = indices(len(items))
     rest, jump = least[items], place[jump[items]]

@@ -9,7 +9,17 @@ from functools import cached_property
 
 import numpy as np
 
-from ..arrays import INDEX, Array, first_of_each, gather, indices, number_groups
+from ..arrays import (
+    INDEX,
+    Array,
+    first_of_each,
+    gather,
+    indices,
+    number_groups,
+    owners_of,
+    scatter,
+    starts_of,
+)
 from ..graphs.components import least_in_cycle
 from .gluing import Polygons
 from .halfedges import HalfEdges
@@ -42,8 +52,10 @@ class Closure:
     @cached_property
     def first_triangles(self) -> Array:
         """By piece: its first triangle, which lies in a real face."""
-        pieces = gather(self.piece, self.half_edges.origin[::3])
-        return first_of_each(pieces, int(pieces.max(initial=-1)) + 1)
+        count = int(self.piece.max(initial=-1)) + 1
+        if count < 2:
+            return indices(count)
+        return first_of_each(gather(self.piece, self.half_edges.origin[::3]), count)
 
     @cached_property
     def genus(self) -> Array:
@@ -61,35 +73,40 @@ def close(polygons: Polygons) -> Closure:
         role = np.zeros(real, np.uint8)
         return Closure(HalfEdges(vertex, twin, real), role, indices(len(twin)), indices(len(sizes)))
 
-    face, following = polygons.face, polygons.next
     is_polygon = sizes > 3
-    in_polygon = gather(is_polygon, face)
     # A triangle's side becomes one half-edge, and a larger polygon's side a whole triangle.
-    width = np.where(in_polygon, 3, 1)
-    half_edge = (np.cumsum(width) - width).astype(INDEX)
+    triangle_counts = np.where(is_polygon, sizes, 1)
+    in_faces = 3 * int(triangle_counts.sum())
+    origin, closed_twin = np.empty((2, in_faces + 3 * len(boundary)), INDEX)
+    half_edge, following = indices(len(twin)), polygons.next
+    if polygon_count := int(np.count_nonzero(is_polygon)):
+        in_polygon = is_polygon.repeat(sizes)
+        half_edge = starts_of(1 + 2 * in_polygon.view(np.uint8))
+        scatter(origin, half_edge, vertex)
+        scatter(closed_twin, half_edge, gather(half_edge, twin))
+    else:
+        origin[:in_faces], closed_twin[:in_faces] = vertex, twin
     # By boundary side: its twin, the base of the triangle that caps it.
-    caps = (int(width.sum()) + 3 * indices(len(boundary))).astype(INDEX)
-    origin = np.empty(int(width.sum()) + 3 * len(boundary), INDEX)
-    closed_twin = np.empty_like(origin)
-    origin[half_edge] = vertex
-    closed_twin[half_edge] = gather(half_edge, twin)
+    caps = in_faces + 3 * indices(len(boundary))
 
     def add_fans(bases: Array, ends: Array, centres: Array, next_bases: Array) -> None:
         """Complete a triangle on each base half-edge, and join it to the next in its fan."""
-        origin[bases + 1], origin[bases + 2] = ends, centres
-        closed_twin[bases + 1], closed_twin[next_bases + 2] = next_bases + 2, bases + 1
+        outwards, inwards = bases + 1, next_bases + 2
+        scatter(origin, outwards, ends)
+        scatter(origin, bases + 2, centres)
+        scatter(closed_twin, outwards, inwards)
+        scatter(closed_twin, inwards, outwards)
 
-    sides = np.flatnonzero(in_polygon)
-    face_centre = real + np.cumsum(is_polygon) - 1
-    after = following[sides]
-    add_fans(half_edge[sides], vertex[after], face_centre[face[sides]], half_edge[after])
+    if polygon_count:
+        sides = in_polygon.nonzero()[0]
+        after, centres = gather(following, sides), real + owners_of(sizes[is_polygon])
+        add_fans(gather(half_edge, sides), gather(vertex, after), centres, gather(half_edge, after))
 
     # Caps run against the boundary, so a side's next cap is on the boundary side before it.
     boundary_into = np.empty(real, INDEX)
     boundary_into[vertex[following[boundary]]] = indices(len(boundary))
     next_cap = boundary_into[vertex[boundary]]
     hole, holes = number_groups(least_in_cycle(next_cap))
-    polygon_count = int(is_polygon.sum())
     origin[caps] = vertex[following[boundary]]
     closed_twin[caps], closed_twin[half_edge[boundary]] = half_edge[boundary], caps
     add_fans(caps, vertex[boundary], real + polygon_count + hole, caps[next_cap])
@@ -97,5 +114,5 @@ def close(polygons: Polygons) -> Closure:
     roles = np.array([REAL, FACE_CENTRE, HOLE_CENTRE], np.uint8)
     role = np.repeat(roles, [real, polygon_count, len(holes)])
     triangle_face = np.full(len(origin) // 3, -1, INDEX)
-    triangle_face[half_edge // 3] = face
+    triangle_face[: in_faces // 3] = owners_of(triangle_counts)
     return Closure(HalfEdges(origin, closed_twin, len(role)), role, half_edge, triangle_face)

@@ -24,14 +24,14 @@ from ..arrays import (
     inverse,
     number_groups,
     occurrence,
-    owners_of,
     pair_keys,
     run_heads,
+    scatter,
     scramble,
     starts_of,
 )
 from ..graphs.components import least_connected, least_in_cycle, two_colouring
-from ..mesh import next_corners
+from ..mesh import corner_faces, next_corners, previous_corners
 
 _LONGEST_WALKED_FAN = 256
 
@@ -53,7 +53,7 @@ class Polygons:
     @cached_property
     def face(self) -> Array:
         """By corner."""
-        return owners_of(self.face_sizes)
+        return corner_faces(self.face_sizes)
 
     @cached_property
     def next(self) -> Array:
@@ -63,12 +63,7 @@ class Polygons:
     @cached_property
     def previous(self) -> Array:
         """By corner."""
-        starts, previous = (
-            starts_of(self.face_sizes),
-            np.arange(-1, len(self.twin) - 1, dtype=INDEX),
-        )
-        previous[starts.astype(np.intp)] = starts + self.face_sizes - 1
-        return previous
+        return previous_corners(self.face_sizes)
 
 
 @dataclass(frozen=True, eq=False)
@@ -103,7 +98,7 @@ def glue(
     edge            by side, equal for the sides of one edge. If given, it saves a sort.
     """
     count = int(corner_verts.max(initial=-1)) + 1
-    face, following = owners_of(face_sizes), next_corners(face_sizes)
+    face, following = corner_faces(face_sizes), next_corners(face_sizes)
     heads = gather(corner_verts, following)
     if edge is None:
         first = first_equal_pair(corner_verts, heads, count)
@@ -114,7 +109,8 @@ def glue(
     is_manifold = twin is not None
     if twin is None:
         layer = occurrence(first_alike_faces(face_sizes, corner_verts))
-        twin = _pair_sides(first, corner_verts < heads, np.where(degenerate, -1, layer)[face])
+        layer = gather(np.where(degenerate, -1, layer), face)
+        twin = _pair_sides(first, corner_verts < heads, layer)
     if position_label is not None and len(boundary := np.flatnonzero(twin < 0)):
         tails, heads = (position_label[ends[boundary]] for ends in (corner_verts, heads))
         _pair_boundaries(twin, boundary, tails, heads, len(position_label))
@@ -125,10 +121,13 @@ def glue(
     source_corner = reversed_corners(face_sizes, flipped)
     source_side = source_corner
     if flipped.any():
-        source_side = np.where(flipped[face], source_corner[following], source_corner)
-        twin = np.where(twin >= 0, inverse(source_side)[twin], -1)[source_side].astype(INDEX)
+        source_side = np.where(
+            gather(flipped, face), gather(source_corner, following), source_corner
+        )
+        # The spare last entry keeps -1 for a boundary.
+        twin = gather(inverse(source_side, len(twin) + 1), gather(twin, source_side))
 
-    vertex = corner_verts[source_corner] if flipped.any() else corner_verts
+    vertex = gather(corner_verts, source_corner) if flipped.any() else corner_verts
     numbers, first_corners = by_first_use(vertex, count)
     if (
         is_manifold
@@ -192,7 +191,7 @@ def first_alike_faces(face_sizes: Array, corner_verts: Array) -> Array:
 
 def _pair_manifold_sides(first: Array) -> Array | None:
     """By side: the other side on its edge, or -1. None if any edge has more than two sides."""
-    seconds = np.flatnonzero(first != indices(len(first))).astype(INDEX)
+    seconds = (first != indices(len(first))).nonzero()[0]
     firsts = gather(first, seconds)
     twin = np.full(len(first), -1, INDEX)
     _make_twins(twin, firsts, seconds)
@@ -211,8 +210,9 @@ def _pair_sides(first: Array, ascending: Array, layer: Array) -> Array:
     group = np.where(layer == 0, first, len(first) + own)
     keys = first[duplicates].astype(np.int64) * (int(layer.max()) + 1) + layer[duplicates]
     group[duplicates] = len(first) + duplicates[first_equal(keys)]
-    sizes = np.bincount(group)[group]
-    mate = first_of_each(group, 2 * len(first))[group]
+    group = group.astype(np.intp)
+    sizes = gather(np.bincount(group), group)
+    mate = gather(first_of_each(group, 2 * len(first)), group)
     seconds = np.flatnonzero((sizes == 2) & (mate != own))
     twin = np.full(len(first), -1, INDEX)
     _make_twins(twin, seconds, mate[seconds])
@@ -239,7 +239,8 @@ def _pair_opposites(twin: Array, sides: Array, keys: Array, ascending: Array) ->
 
 
 def _make_twins(twin: Array, one: Array, other: Array) -> None:
-    twin[one], twin[other] = other, one
+    scatter(twin, one, other.astype(INDEX, copy=False))
+    scatter(twin, other, one.astype(INDEX, copy=False))
 
 
 def orient(twin: Array, tails: Array, face: Array, face_count: int) -> tuple[Array, Array]:
@@ -253,14 +254,15 @@ def orient(twin: Array, tails: Array, face: Array, face_count: int) -> tuple[Arr
         return np.zeros(face_count, bool), np.zeros(0, INDEX)
     # Consistent patches flip whole, so a Möbius strip is cut where its winding already changes.
     agreeing = np.flatnonzero((twin > indices(len(twin))) & ~disagree)
-    patch = least_connected(face_count, face[agreeing], face[twin[agreeing]])
+    across = gather(face, twin)
+    patch = least_connected(face_count, gather(face, agreeing), gather(across, agreeing))
     sides = np.flatnonzero(disagree)
-    one, other = patch[face[sides]], patch[face[twin[sides]]]
+    one, other = patch[face[sides]], patch[across[sides]]
     apart = one != other
     flipped = two_colouring(face_count, one[apart], other[apart], apart[apart])[patch]
     surface = least_connected(face_count, one[apart], other[apart])[patch]
     flipped ^= (2 * np.bincount(surface, flipped) > np.bincount(surface))[surface]
-    return flipped, sides[flipped[face[sides]] == flipped[face[twin[sides]]]].astype(INDEX)
+    return flipped, sides[flipped[face[sides]] == flipped[across[sides]]].astype(INDEX)
 
 
 def _has_single_fans(vertex: Array, first_corners: Array, twin: Array, following: Array) -> bool:
@@ -284,10 +286,10 @@ def _has_single_fans(vertex: Array, first_corners: Array, twin: Array, following
         visited += len(walkers)
         walkers = gather(around, walkers)
         is_going = walkers != starts
-        if step < 2 and not gather(is_open, gather(vertex, starts[~is_going])).all():
-            return False
-        if not is_going.all():
-            going = np.flatnonzero(is_going)
+        if np.count_nonzero(is_going) < len(walkers):
+            if step < 2 and not gather(is_open, gather(vertex, starts[~is_going])).all():
+                return False
+            going = is_going.nonzero()[0]
             walkers, starts = gather(walkers, going), gather(starts, going)
         if not len(walkers):
             break
@@ -296,13 +298,11 @@ def _has_single_fans(vertex: Array, first_corners: Array, twin: Array, following
 
 def _split_into_fans(face_sizes: Array, twin: Array, following: Array) -> tuple[Polygons, Array]:
     """The polygons with one vertex for each fan, and each fan's first corner."""
-    glued = twin >= 0
-    if glued.all():
-        least = least_in_cycle(gather(following, twin))
+    glued, around = (twin >= 0).nonzero()[0].astype(INDEX), gather(following, twin)
+    if len(glued) == len(twin):
+        least = least_in_cycle(around)
     else:
-        least = least_connected(
-            len(twin), indices(len(twin))[glued], gather(following, twin[glued])
-        )
+        least = least_connected(len(twin), glued, gather(around, glued))
     vertex, first_corners = number_groups(least)
     return Polygons(face_sizes, vertex, twin, len(first_corners)), first_corners
 

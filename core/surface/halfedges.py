@@ -19,10 +19,11 @@ from ..arrays import (
     pair_keys,
     run_heads,
     run_sizes,
+    scatter,
     stable_order,
 )
 from ..errors import TopologyError
-from ..graphs.components import least_connected, least_in_cycle
+from ..graphs.components import least_connected, least_in_cycle, roots_of
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,9 +44,16 @@ class HalfEdges:
 
     def least_connected_vertex(self) -> Array:
         """By vertex: the lowest vertex of its connected component."""
-        origin, target = self.origin, self.target
-        once = np.flatnonzero(origin < target)
-        return least_connected(self.vertex_count, gather(origin, once), gather(target, once))
+        # Hooking vertices onto lower ones in their triangles leaves few edges between groups.
+        (a, b, c), group = self.triangles.T.copy(), indices(self.vertex_count)
+        scatter(group, np.maximum(a, b), low := np.minimum(a, b))
+        scatter(group, np.maximum(low, c), np.minimum(low, c))
+        group = roots_of(group)
+        a, b, c = gather(group, self.triangles).T
+        apart = ((a != b) | (b != c)).nonzero()[0]
+        ends = np.concatenate([a[apart], b[apart], c[apart]])
+        least = least_connected(self.vertex_count, ends[len(apart) :], ends[: 2 * len(apart)])
+        return gather(least, group)
 
 
 def of_next(values: Array) -> Array:

@@ -38,6 +38,29 @@ def test_rows_are_equal_by_their_bits():
     assert arrays.first_equal_row(rows).tolist() == [0, 1, 2, 0, 2, 5]
 
 
+@pytest.mark.parametrize("count", [299, 300, 20_000])
+@pytest.mark.parametrize("attempts", [1, 3])
+def test_equal_rows_are_found_among_few_and_many(count, attempts, monkeypatch):
+    monkeypatch.setattr(arrays, "_HASH_ATTEMPTS", attempts)
+    rows = np.random.default_rng(0).integers(-12, 12, (count, 3), np.int32)
+    seen = {}
+    firsts = [seen.setdefault(tuple(row), index) for index, row in enumerate(rows.tolist())]
+    assert arrays.first_equal_row(rows).tolist() == firsts
+
+
+def test_scattering_counts_negative_places_from_the_end():
+    table = np.zeros(4, np.int32)
+    arrays.scatter(table, np.array([2, -1], np.int32), np.array([7, 9]))
+    assert table.tolist() == [0, 0, 7, 9]
+
+
+def test_columns_become_rows_of_another_type():
+    rows = arrays.by_rows(np.arange(6.0).reshape(3, 2).T, np.int32)
+    assert rows.tolist() == [[0, 2, 4], [1, 3, 5]]
+    assert rows.dtype == np.int32
+    assert rows.flags.c_contiguous
+
+
 def test_the_small_idioms():
     values = np.array([4, 4, 1, 4])
     assert arrays.run_sizes(arrays.run_heads(values)).tolist() == [2, 1, 1]

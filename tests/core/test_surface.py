@@ -3,7 +3,8 @@ import pytest
 import real_meshes
 import shapes
 from schnyder_woods.core import Mesh
-from schnyder_woods.core.mesh import next_corners
+from schnyder_woods.core.graphs.components import least_connected
+from schnyder_woods.core.mesh import corner_faces, next_corners, previous_corners
 from schnyder_woods.core.surface.closure import FACE_CENTRE, HOLE_CENTRE, REAL, close
 from schnyder_woods.core.surface.gluing import first_alike_faces, glue
 from schnyder_woods.core.surface.halfedges import from_triangles
@@ -134,3 +135,20 @@ def test_alike_faces_have_the_same_vertices_in_any_order():
         rows = list(map(sorted, faces_of(mesh)))
         first = first_alike_faces(mesh.face_sizes, mesh.corner_verts)
         assert first.tolist() == [rows.index(row) for row in rows]
+
+
+@pytest.mark.parametrize("sizes", [[], [3], [3, 3, 3], [6], [3, 5, 4, 3]])
+def test_corners_know_their_faces_and_neighbours(sizes):
+    rings = [list(range(sum(sizes[:i]), sum(sizes[: i + 1]))) for i in range(len(sizes))]
+    array = np.array(sizes, np.int32)
+    assert corner_faces(array).tolist() == [i for i, ring in enumerate(rings) for _ in ring]
+    assert next_corners(array).tolist() == [c for ring in rings for c in np.roll(ring, -1)]
+    assert previous_corners(array).tolist() == [c for ring in rings for c in np.roll(ring, 1)]
+
+
+@pytest.mark.parametrize("make", [shapes.random_heap, battered_torus])
+def test_components_from_triangles_are_those_from_edges(make):
+    for seed in range(100):
+        half_edges = surface_of(make(np.random.default_rng(seed))).closure.half_edges
+        by_edges = least_connected(half_edges.vertex_count, half_edges.origin, half_edges.target)
+        assert np.array_equal(half_edges.least_connected_vertex(), by_edges)
