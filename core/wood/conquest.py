@@ -87,12 +87,13 @@ class Traversal:
         self.handles: list[tuple[int, ...]] = []
         self._half_edges = half_edges
         self._twin = memoryview(np.ascontiguousarray(half_edges.twin))
+        self._origin = memoryview(np.ascontiguousarray(half_edges.origin))
         self._target = array("i", half_edges.target.tobytes())
         self._counterclockwise = array("i", of_previous(half_edges.twin).tobytes())
         # By half-edge: the twin of the next one in its triangle.
         self._across = array("i", of_next(half_edges.twin).tobytes())
-        # By vertex: until it is reached, its valence - 3; afterwards ~corner, for its first corner.
-        self._status: list[int] = (self.valence - 3).tolist()
+        # By vertex: until it is reached, ~(valence - 3); afterwards its first corner.
+        self._status: list[int] = (2 - self.valence).tolist()
         # By vertex: its further corners, which special edges made.
         self._cut_corners: dict[int, list[int]] = defaultdict(list)
         # By corner: the half-edge from it to its right neighbour, now or when it was conquered.
@@ -109,9 +110,9 @@ class Traversal:
             first_conquests.append(len(front.order))
             self._out.extend((twin[root], twin[third], twin[second]))
             outer = target[root], target[third], target[second]
-            valences = [self._status[vertex] + 3 for vertex in outer]
+            valences = [2 - self._status[vertex] for vertex in outer]
             for corner, vertex in enumerate(outer, len(self._out) - 3):
-                self._status[vertex] = ~corner
+                self._status[vertex] = corner
             for _ in front.conquer_piece(valences, oracle):
                 yield min(len(front.order) / len(self._status), 1.0)
         handles, out = np.array(front.handles, INDEX), from_list(self._out)
@@ -153,25 +154,26 @@ class Traversal:
             spoke = last = out[corner]
             unseen = count
             while unseen:
-                if status[target[last := counterclockwise[last]]] < 0:
+                if status[target[last := counterclockwise[last]]] >= 0:
                     not_free.extend((len(order), corner, left, right, count))
                     return False
                 unseen -= 1
             while spoke != last:
+                exterior.append(~status[vertex := target[ahead := counterclockwise[spoke]]])
+                status[vertex] = len(out)
                 out.append(across[spoke])
-                exterior.append(status[vertex := target[spoke := counterclockwise[spoke]]])
-                status[vertex] = -len(out)
+                spoke = ahead
             out[left] = across[last]
             return True
 
         def probe_one(corner: int, left: int, right: int, fresh: int) -> int:
             ahead = counterclockwise[spoke := out[corner]]
-            if (edges := status[vertex := target[ahead]]) < 0:
+            if (edges := status[vertex := target[ahead]]) >= 0:
                 not_free.extend((len(order), corner, left, right, 1))
                 return -1
-            status[vertex], out[left] = ~fresh, across[ahead]
+            status[vertex], out[left] = fresh, across[ahead]
             out.append(across[spoke])
-            return edges
+            return ~edges
 
         def closed(corner: int, left: int) -> None:
             out[left] = across[out[corner]]
@@ -183,23 +185,23 @@ class Traversal:
 
         The first chord that closes while a later one is still open crosses that later one.
         """
-        twin, target, status, out = self._twin, self._target, self._status, self._out
+        twin, origin, status, out = self._twin, self._origin, self._status, self._out
         left, right, across = self.front.left, self.front.right, self._across
         opened: dict[int, tuple[int, int]] = {}
         corner, distance = start, 0
         while True:
-            # Start at the edge to the left neighbour, to meet exterior edges from left to right.
-            spoke = twin[out[left[corner]]]
-            while (spoke := twin[across[twin[spoke]]]) != out[corner]:
-                if status[target[spoke]] >= 0:
+            # The half-edges into the corner, from its left neighbour's to its right neighbour's.
+            inward, last = out[left[corner]], twin[out[corner]]
+            while (inward := across[inward]) != last:
+                if status[origin[inward]] < 0:
                     continue
-                if twin[spoke] not in opened:
-                    opened[spoke] = distance, corner
-                elif (later := next(reversed(opened))) == twin[spoke]:
+                if inward not in opened:
+                    opened[twin[inward]] = distance, corner
+                elif (later := next(reversed(opened))) == inward:
                     del opened[later]
                 else:
-                    meetings = (opened[twin[spoke]], opened[later], (distance, corner))
-                    return self._record_handle(meetings, (twin[spoke], later, spoke, twin[later]))
+                    meetings = (opened[inward], opened[later], (distance, corner))
+                    return self._record_handle(meetings, (inward, later, twin[inward], twin[later]))
             corner, distance = right[corner], distance + 1
 
     def _record_handle(
@@ -213,7 +215,7 @@ class Traversal:
         vertex = self._target[halves[1]]
         last = next(
             corner
-            for corner in (~self._status[vertex], *self._cut_corners[vertex])
+            for corner in (self._status[vertex], *self._cut_corners[vertex])
             if halves[3] in self._fan(corner)
         )
         ends = [
@@ -224,7 +226,7 @@ class Traversal:
         self.handles.append((*steps, last, *(end.place for end in ends)))
         self.special += halves[:2]
         for end, half in zip(ends[::-1], halves[::-1], strict=True):
-            self._cut_corners[self._target[self._twin[half]]].append(len(self._out))
+            self._cut_corners[self._origin[half]].append(len(self._out))
             self._out.append(self._out[end.corner])
             self._out[end.corner] = half
         return ends

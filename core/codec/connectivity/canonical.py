@@ -4,7 +4,17 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ...arrays import INDEX, Array, first_equal_pair, gather, indices, inverse, ranges, starts_of
+from ...arrays import (
+    INDEX,
+    Array,
+    first_equal_pair,
+    gather,
+    indices,
+    inverse,
+    ranges,
+    scatter,
+    starts_of,
+)
 from ...surface.halfedges import HalfEdges, of_next, of_previous
 from ..damage import require
 
@@ -73,7 +83,7 @@ def twins_of(origin: Array, vertex_count: int) -> Array:
     own, first = indices(len(origin)), first_equal_pair(origin, of_next(origin), vertex_count)
     seconds = np.flatnonzero(first != own)
     twin = first.copy()
-    twin[gather(first, seconds)] = seconds
+    scatter(twin, gather(first, seconds), seconds.astype(INDEX))
     # If half are seconds and every first got one, no edge has three, whichever write numpy kept.
     is_paired = 2 * len(seconds) == len(own) and (twin != own).all()
     require(is_paired and (origin != gather(origin, twin)).all(), "its faces do not form a surface")

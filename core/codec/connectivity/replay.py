@@ -69,10 +69,10 @@ def _stream_tables(streams: list[list[int]], contexts: Array) -> list[Any]:
 
     Of the first state only the class counts. Equal rows share one list, which is quicker to build.
     """
-    data, states = contexts.tobytes(), contexts.shape[-1]
-    rows = [data[start : start + states] for start in range(0, len(data), states)]
+    states = contexts.shape[-1]
+    rows = contexts.view(f"V{states}").ravel().tolist()
     row_streams = {row: [streams[context] for context in row] for row in set(rows)}
-    lists = [row_streams[row] for row in rows]
+    lists = list(map(row_streams.get, rows))
     by_class = [lists[start : start + states] for start in range(0, len(lists), states)]
     by_state = [table for table in by_class for _ in range(2)]
     return [by_state[start : start + states] for start in range(0, len(by_state), states)]
