@@ -18,7 +18,8 @@ def read_positions(reader: Reader, topology: CanonicalTopology) -> Quantized:
     welded, welded_vertex = topology.welded
     if not welded.count:
         return Quantized(Lattice(2, 0), *np.zeros((2, 0, 3), np.int32))
-    return read_floats(reader, 3, PredictionContext(welded, topology.pieces)).take(welded_vertex)
+    positions = read_floats(reader, 3, PredictionContext(welded, topology.pieces))
+    return positions.take(welded_vertex) if welded.count < len(welded_vertex) else positions
 
 
 def read_attribute(

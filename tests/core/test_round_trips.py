@@ -1,5 +1,7 @@
 """Whatever goes into a file comes back."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 import real_meshes
@@ -7,6 +9,7 @@ import shapes
 from content import assert_identical, assert_same_content
 from schnyder_woods.core import Attribute, Mesh, decode_mesh, describe, encode_mesh
 from schnyder_woods.core.codec.encoder import contents
+from schnyder_woods.core.codec.values.elements import Elements
 from schnyder_woods.core.surface.surface import surface_of
 from schnyder_woods.core.wood.on_mesh import wood_of
 
@@ -177,3 +180,25 @@ def test_auto_is_never_longer_than_either_method():
         assert auto.connectivity_bits == min(other.connectivity_bits for other in others)
         chosen.add(describe(auto.data).meshes[0].method)
     assert chosen >= {"paper", "valence"}
+
+
+def test_what_elements_are_told_is_what_they_would_work_out(monkeypatch):
+    """Writer and reader share these shortcuts, so a wrong one would change the format unseen."""
+    knowing, told = Elements.knowing, set()
+
+    def checked(elements, **properties):
+        for name, values in properties.items():
+            assert np.array_equal(values, getattr(replace(elements), name))
+            told.add(name)
+        return knowing(elements, **properties)
+
+    monkeypatch.setattr(Elements, "knowing", checked)
+    rng = np.random.default_rng(0)
+    positions, quads = shapes.torus(30, 12)
+    triangles = shapes.split_quads(quads)
+    twice = np.concatenate([positions, positions + 4]), [*quads, *quads + len(positions)]
+    meshes = [shapes.mesh_of(positions, faces) for faces in (triangles, triangles[40:], quads)]
+    meshes += [shapes.mesh_of(*twice), soup(), *(shapes.random_heap(rng) for _ in range(20))]
+    for mesh in meshes:
+        trip(shapes.with_random_attributes(mesh, rng), position_bits=12)
+    assert told == {"first_corners", "neighbours"}

@@ -18,9 +18,10 @@ from .values.wedges import find_attribute_seams, write_seams
 
 def write_positions(writer: Writer, positions: Quantized, topology: CanonicalTopology) -> None:
     welded, welded_vertex = topology.welded
+    if welded.count < len(welded_vertex):
+        positions = positions.take(first_of_each(welded_vertex, welded.count))
     if welded.count:
-        first = first_of_each(welded_vertex, welded.count)
-        _write_floats(writer, positions.take(first), PredictionContext(welded, topology.pieces))
+        _write_floats(writer, positions, PredictionContext(welded, topology.pieces))
 
 
 def write_attribute(

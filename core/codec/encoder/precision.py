@@ -105,7 +105,7 @@ def _rounding(values: Array, grid: RoundingGrid) -> tuple[float, Quantized]:
 
 
 def _uv_warning(uvs: Array, integers: Array, mesh: Mesh, grid: RoundingGrid) -> str:
-    if grid.extent > FAR_UV_EXTENT and len(finite := uvs[np.isfinite(uvs).all(axis=1)]):
+    if grid.extent > FAR_UV_EXTENT and len(finite := uvs.compress(_are_finite(uvs), axis=0)):
         low, high = np.percentile(finite[:: len(finite) // 4096 + 1], [15, 85], axis=0)
         if grid.extent > 4 * (high - low).max():
             return (
@@ -115,6 +115,10 @@ def _uv_warning(uvs: Array, integers: Array, mesh: Mesh, grid: RoundingGrid) -> 
     sides = np.stack([np.arange(len(uvs)), next_corners(mesh.face_sizes)], axis=1)
     collapse = _collapse_warning(uvs, integers, sides, grid, "sides of faces")
     return collapse and f"at {grid.bits} UV bits, {collapse}"
+
+
+def _are_finite(uvs: Array) -> Array:
+    return np.isfinite(uvs[:, 0]) & np.isfinite(uvs[:, 1])
 
 
 def _collapse_warning(

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ...arrays import Array, bit_lengths
+from ...arrays import Array, bit_lengths, by_rows
 from ..values.floats import Quantized, correction_contexts
 from ..values.quantization import BASES, Grid, Lattice, Quantizer, transformed
 from .entropy import Writer, sample_of, write_integers
@@ -53,7 +53,7 @@ def quantize(values: Array, quantizer: Quantizer | None = None) -> Quantized:
     assert isinstance(quantizer, RoundingGrid)
     rounded = quantizer.rounded(values)
     if quantizer.extent and np.abs(rounded).max(initial=0) < 2**31:
-        integers = rounded.astype(np.int32, order="C")
+        integers = by_rows(rounded, np.int32)
         return Quantized(quantizer, integers, np.zeros_like(integers))
     integers, is_exact = _as_integers(rounded), ~(np.abs(rounded) < 2**31)
     if not quantizer.extent:
@@ -111,7 +111,9 @@ def grid_for(values: Array, bits: int) -> RoundingGrid:
 
 def bounds_of(values: Array) -> Array:
     """The low and the high corner of the box around the finite values, as float64."""
-    columns = [column[np.isfinite(column)] for column in values.T]
+    columns = list(np.ascontiguousarray(values.T))
+    if not np.isfinite(values).all():
+        columns = [column[np.isfinite(column)] for column in columns]
     ends = [(column.min(), column.max()) if len(column) else (0, 0) for column in columns]
     return np.array(ends, np.float64).T + 0.0  # Adding zero turns -0.0 into 0.0.
 

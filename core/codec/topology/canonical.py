@@ -5,7 +5,16 @@ from functools import cached_property
 
 import numpy as np
 
-from ...arrays import INDEX, Array, first_equal_pair, gather, indices, number_groups, starts_of
+from ...arrays import (
+    INDEX,
+    Array,
+    first_equal_pair,
+    gather,
+    indices,
+    number_groups,
+    scatter,
+    starts_of,
+)
 from ...graphs.components import least_connected
 from ...surface.gluing import Polygons
 from ..values.context import Pieces
@@ -26,7 +35,7 @@ def vertices_of(fans: Elements, vertex: Array, count: int) -> Elements:
 
 def faces_of(polygons: Polygons) -> Elements:
     faces = Elements(polygons, polygons.face, len(polygons.face_sizes), AROUND_FACE)
-    return faces.starting_at(starts_of(polygons.face_sizes))
+    return faces.knowing(first_corners=starts_of(polygons.face_sizes))
 
 
 @dataclass(frozen=True, eq=False)
@@ -63,11 +72,12 @@ class CanonicalTopology:
         vertex, fan = self.vertices.of_corner, self.fans.of_corner
         if self.is_manifold:
             return self.vertices, indices(self.vertices.count)
-        first = gather(vertex[self.fans.first_corners], fan)
-        joined = first != vertex
+        first = gather(gather(vertex, self.fans.first_corners), fan)
+        if not len(joined := (first != vertex).nonzero()[0]):
+            return self.vertices, indices(self.vertices.count)
         least = least_connected(self.vertices.count, first[joined], vertex[joined])
         group, firsts = number_groups(least)
-        return self.vertices.merged(group, len(firsts)), group
+        return self.vertices.merged(group, firsts), group
 
     @cached_property
     def edges(self) -> Elements:
@@ -78,8 +88,10 @@ class CanonicalTopology:
             firsts = np.flatnonzero((polygons.twin < 0) | (sides < polygons.twin))
             # The spare last entry takes the writes for boundary sides, whose twin is -1.
             edge = np.empty(len(sides) + 1, INDEX)
-            edge[gather(polygons.twin, firsts)] = edge[firsts] = indices(len(firsts))
-            return Elements(polygons, edge[:-1], len(firsts), AROUND_EDGE).starting_at(firsts)
+            edge[firsts] = numbers = indices(len(firsts))
+            scatter(edge, gather(polygons.twin, firsts), numbers)
+            edges = Elements(polygons, edge[:-1], len(firsts), AROUND_EDGE)
+            return edges.knowing(first_corners=firsts.astype(INDEX))
         heads, in_wire = gather(vertex, polygons.next), gather(self.is_wire, polygons.face)
         is_edge = (vertex != heads) & ~in_wire
         first, pairs = sides.copy(), (vertex[is_edge], heads[is_edge])

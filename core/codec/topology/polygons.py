@@ -4,7 +4,17 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...arrays import INDEX, Array, first_of_each, gather, indices, inverse, ranges, starts_of
+from ...arrays import (
+    INDEX,
+    Array,
+    first_of_each,
+    gather,
+    indices,
+    inverse,
+    ranges,
+    scatter,
+    starts_of,
+)
 from ...graphs.components import distance_to_end
 from ...surface.closure import FACE_CENTRE
 from ...surface.gluing import Polygons
@@ -40,24 +50,26 @@ def remove_centres(closure: CanonicalClosure | None) -> GluedPieces:
         return GluedPieces(Polygons(sizes, origin, twin, count), indices(len(twin)), pieces)
 
     role = gather(closure.role % TIP, origin)
-    virtual = np.flatnonzero(role) // 3
+    virtual = (role != 0).nonzero()[0] // 3
     require(np.diff(virtual).all(), "two virtual vertices are neighbours")
     diagonals = diagonals_of(closure)
     first_halves, quad_sides = _quads_across(diagonals, twin)
     sizes[virtual] = sizes[diagonals // 3] = 0
-    plain = np.flatnonzero(sizes).astype(INDEX)
+    # Triangles keep their half-edges. The other sides stay negative until they are filled in.
+    firsts = np.where(sizes, 3 * indices(len(sizes)), -len(origin))
     spokes = np.flatnonzero(role == FACE_CENTRE).astype(INDEX)
     first, size, place = _places_around_centres(closure, spokes)
-    sizes[first // 3], sizes[first_halves] = size, 4
-    starts = starts_of(sizes)
+    scatter(sizes, first := first // 3, size)
+    scatter(sizes, first_halves, 4)
+    starts, faces = starts_of(sizes), (sizes != 0).nonzero()[0]
+    sizes = gather(sizes, faces)
 
-    half_edge = np.full(int(sizes.sum()), -1, INDEX)
-    half_edge[ranges(starts[plain], sizes[plain])] = ranges(3 * plain, gather(sizes, plain))
-    half_edge[gather(starts, first // 3) + place] = next_side(spokes)
-    half_edge[gather(starts, first_halves) + np.arange(4)[:, None]] = quad_sides
+    half_edge = ranges(gather(firsts, faces), sizes)
+    scatter(half_edge, gather(starts, first) + place, next_side(spokes))
+    scatter(half_edge, gather(starts, first_halves) + np.arange(4)[:, None], quad_sides)
     require((half_edge >= 0).all(), "a polygon is not one ring")
     side_twin = gather(inverse(half_edge, len(twin)), gather(twin, half_edge))
-    polygons = Polygons(sizes[sizes > 0], gather(origin, half_edge), side_twin, count)
+    polygons = Polygons(sizes, gather(origin, half_edge), side_twin, count)
     return GluedPieces(polygons, half_edge, Pieces(starts[first_triangles], closure.prototype))
 
 
@@ -81,6 +93,6 @@ def _places_around_centres(closure: CanonicalClosure, spokes: Array) -> tuple[Ar
         inverse(spokes, len(half_edges.twin)), gather(half_edges.twin, previous_side(spokes))
     )
     _, to_last = distance_to_end(np.where(following == first, indices(len(spokes)), following))
-    size = gather(np.bincount(centre), centre)
+    size = gather(np.bincount(centre).astype(INDEX), centre)
     require(((to_last >= 0) & (to_last < size) & (size > 2)).all(), "a polygon is not one ring")
     return gather(spokes, first), size, size - 1 - to_last

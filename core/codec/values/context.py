@@ -58,7 +58,7 @@ class PredictionContext:
     def merged(self, group: Array, firsts: Array) -> "PredictionContext":
         """The context of groups of elements, given each element's group and each group's first."""
         guides = None if self.guides is None else self.guides[firsts]
-        return PredictionContext(self.elements.merged(group, len(firsts)), self.pieces, guides)
+        return PredictionContext(self.elements.merged(group, firsts), self.pieces, guides)
 
     def only(self, members: Array) -> "PredictionContext":
         return self.merged(inverse(members, self.elements.count), members)

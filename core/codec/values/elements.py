@@ -35,11 +35,11 @@ class Elements:
     def by_first_use(cls, polygons: Polygons, labels: Array, count: int) -> "Elements":
         """Vertex-like elements, one for each label that a corner has."""
         of_corner, first_corners = by_first_use(labels, count)
-        return cls(polygons, of_corner, len(first_corners)).starting_at(first_corners)
+        return cls(polygons, of_corner, len(first_corners)).knowing(first_corners=first_corners)
 
-    def starting_at(self, first_corners: Array) -> "Elements":
-        """These elements, with `first_corners` filled in by a caller that has them already."""
-        vars(self)["first_corners"] = first_corners.astype(INDEX, copy=False)
+    def knowing(self, **properties: Array) -> "Elements":
+        """These elements, with cached properties filled in by a caller that has them already."""
+        vars(self).update(properties)
         return self
 
     @property
@@ -89,10 +89,11 @@ class Elements:
                 row[chunk] = gather(tables[3], reached[path])
         return found
 
-    def merged(self, group: Array, count: int) -> "Elements":
-        """Elements that are groups of these. The group -1 leaves an element out."""
-        of_corner = gather(np.append(group, -1).astype(INDEX), self.of_corner)
-        return replace(self, of_corner=of_corner, count=count)
+    def merged(self, group: Array, firsts: Array) -> "Elements":
+        """Groups of these elements, given each one's group, or -1, and each group's first."""
+        of_corner = gather(np.append(group, _ENDED).astype(INDEX, copy=False), self.of_corner)
+        groups = replace(self, of_corner=of_corner, count=len(firsts))
+        return groups.knowing(first_corners=gather(self.first_corners, firsts))
 
 
 def sums_to_root(values: Array, parents: Array) -> Array:

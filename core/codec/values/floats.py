@@ -30,8 +30,10 @@ class Quantized(NamedTuple):
         return np.where(base == 0, rotated, base + change).view(np.float32)
 
     def take(self, rows: Array) -> "Quantized":
-        integers, corrections = gather(self.integers, rows), gather(self.corrections, rows)
-        return Quantized(self.quantizer, integers, corrections)
+        integers = gather(self.integers, rows)
+        if not self.corrections.any():
+            return Quantized(self.quantizer, integers, np.zeros_like(integers))
+        return Quantized(self.quantizer, integers, gather(self.corrections, rows))
 
 
 def read_floats(reader: Reader, width: int, context: PredictionContext) -> Quantized:

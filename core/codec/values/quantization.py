@@ -8,7 +8,7 @@ from typing import Self
 
 import numpy as np
 
-from ...arrays import Array
+from ...arrays import Array, by_rows
 from ..damage import require
 from ..entropy.stream import Reader
 
@@ -56,7 +56,7 @@ class Grid:
             # Column by column, since numpy is slow along rows of three.
             fractions = integers.astype(np.float64, order="F") / float(2**self.bits - 1)
             points = self.origin + self.extent * fractions
-            return transformed(points, self.to_local).astype(np.float32, order="C")
+            return by_rows(transformed(points, self.to_local), np.float32)
 
 
 Quantizer = Grid | Lattice

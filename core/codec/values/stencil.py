@@ -14,6 +14,8 @@ from .elements import Elements
 # The first three slots are the vertex's parents. Slot 0 lies behind it, and 1 and 2 beside it.
 _OF_TRIANGLE = ("n", "p", "tp", "ntp", "tptp", "ntntp", "ntptp", "ptp", "tntp", "tptntp", "ptptp")
 _OF_POLYGON = ("pp", "p", "n", "pptp", "pptnn", "ntnn", "ntp", "pptntp", "tp", "ptnn", "ppp")
+# Where all faces are triangles, these slots are the neighbours AROUND_VERTEX.
+_NEIGHBOUR_SLOTS = [1, 0, 2, 7, 8, 10]
 SLOTS = len(_OF_TRIANGLE)
 FEATURE_COUNT = SLOTS + 7
 
@@ -45,6 +47,8 @@ def stencil_of(elements: Elements) -> Stencil:
         size = gather(size, elements.first_corners)
     if (size == 3).all():
         slots = elements.follow(elements.first_corners, _OF_TRIANGLE)
+        if elements.are_at_vertices and sizes.max(initial=3) == 3:
+            elements.knowing(neighbours=slots[_NEIGHBOUR_SLOTS])
     else:
         slots = elements.follow(elements.first_corners, _OF_POLYGON)
         if len(in_triangles := np.flatnonzero(size == 3)):
@@ -53,7 +57,7 @@ def stencil_of(elements: Elements) -> Stencil:
     level = _levels(slots[:3])
 
     features = np.empty((FEATURE_COUNT, count), np.uint8)
-    known = gather(np.append(level, np.iinfo(INDEX).max).astype(INDEX), slots) < level
+    known = gather(np.append(level, INDEX(count)), slots) < level
     features[:SLOTS] = known
     features[SLOTS] = features[:SLOTS].sum(axis=0, dtype=np.uint8)
     features[SLOTS + 1] = size

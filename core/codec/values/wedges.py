@@ -37,7 +37,7 @@ def wedges_of(seams: Array, fans: Elements) -> Elements:
     first = gather(fans.first_corners, fan)
     first[corners] = corners[first_of_each(ends, len(ends))[ends]]
     wedge, firsts = number_groups(first)
-    return Elements(polygons, wedge, len(firsts))
+    return Elements(polygons, wedge, len(firsts)).knowing(first_corners=firsts)
 
 
 def cut_wedges(seams: Array, fans: Elements) -> Elements:
@@ -46,7 +46,8 @@ def cut_wedges(seams: Array, fans: Elements) -> Elements:
     if wedges is fans:
         return fans
     twin = np.where(seams & gather(seams, fans.polygons.twin), -1, fans.polygons.twin).astype(INDEX)
-    return replace(wedges, polygons=replace(fans.polygons, twin=twin))
+    cut = replace(wedges, polygons=replace(fans.polygons, twin=twin))
+    return cut.knowing(first_corners=wedges.first_corners)
 
 
 def read_seams(reader: Reader, fans: Elements) -> Array:
@@ -78,11 +79,11 @@ def code_seams(
     own = gather(state, fan) * (twin >= 0)
     seams = own == ALL_SEAMS
     corners = np.flatnonzero(own == SOME_SEAMS)
-    near, far = fan[corners], gather(fan, twin[corners])
+    near, far = gather(fan, np.stack([corners, twin[corners]])).astype(np.intp)
     candidates = np.bincount(near[state[far] != NO_SEAMS], minlength=fans.count) + on_boundary
     is_second = (state[far] == SOME_SEAMS) & (twin[corners] < corners)
     for half in (~is_second, is_second):
-        sides, here, there = corners[half], near[half], far[half]
+        sides, here, there = corners.compress(half), near.compress(half), far.compress(half)
         of_ends = state[there], candidates[here], candidates[there], on_boundary[here]
         seams[sides] = code(sides, [*map(as_feature, (*of_ends, seams[twin[sides]]))])
     return seams

@@ -13,6 +13,7 @@ from ....arrays import (
     gather,
     indices,
     inverse,
+    scatter,
     starts_of,
 )
 from ....mesh import Mesh
@@ -62,7 +63,7 @@ def decompose(
     """In a batch, there is a root face for each member, and `owner` has each vertex's member."""
     corner_edges, count = mesh.corner_edges(), len(mesh.positions)
     is_used = np.zeros(len(mesh.edges) + 1, bool)
-    is_used[corner_edges.astype(np.intp)] = True
+    scatter(is_used, corner_edges, True)
     lacks_edges = bool(is_used[-1])
     # An edge from a vertex to itself is no side of any surface, so it is stored as a loose one.
     loose = np.flatnonzero(~is_used[:-1] | (mesh.edges[:, 0] == mesh.edges[:, 1]))
@@ -78,12 +79,11 @@ def decompose(
     root_faces = root_faces[root_faces < len(mesh.face_sizes)]
     conquering = _conquer(gluing, root_faces, method, is_static)
     section, bound, (polygons, _, pieces), side = yield from conquering
-    corner, starts = gather(gluing.source_corner, side), starts_of(polygons.face_sizes)
-    face = gather(gluing.polygons.face, gather(side, starts))
-    flipped, place = (
-        gather(gluing.flipped, face),
-        gather(corner, starts) - gather(starts_of(face_sizes), face),
-    )
+    corner = gather(gluing.source_corner, side) if gluing.flipped.any() else side
+    first_corner = gather(corner, starts_of(polygons.face_sizes))
+    face = gather(gluing.polygons.face, first_corner)
+    flipped = gather(gluing.flipped, face)
+    place = first_corner - gather(starts_of(face_sizes), face)
     # Modulo the face's size, without the slow division.
     offsets = np.where(flipped | (place == 0), place, polygons.face_sizes - place)
     is_wire, fans = face >= len(mesh.face_sizes), fans_of(polygons)
@@ -95,7 +95,7 @@ def decompose(
     stored_offsets = offsets % periods_of(polygons.face_sizes, is_wire)
     topology = CanonicalTopology(fans, faces, vertices, flipped, is_wire, stored_offsets, pieces)
 
-    used, source_side = gather(corner_verts, corner[first_corners]), gluing.source_side
+    used, source_side = gather(corner_verts, gather(corner, first_corners)), gluing.source_side
     points = np.concatenate([used, np.flatnonzero(inverse(used, count) < 0).astype(INDEX)])
 
     def source(domain: str) -> Array:
