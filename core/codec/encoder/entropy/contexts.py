@@ -4,7 +4,7 @@ from functools import cache
 
 import numpy as np
 
-from ....arrays import Array, gather
+from ....arrays import Array, gather, run_heads
 from ...entropy.tree import Features, Tree
 from .tree import grow_tree, questions_about
 
@@ -46,21 +46,18 @@ def _jittered_places() -> Array:
 
 
 def _fit_tree(symbols: Array, size: int, features: Array, leaf_bits: int) -> Tree:
-    questions = questions_about(features)
-    asked, threshold = np.array(questions).T
-    rows = np.zeros((len(features), 256), np.intp)
-    rows[asked, threshold] = np.arange(len(questions)) * size
-    entries = np.array([gather(row, values) for row, values in zip(rows, features, strict=True)])
+    questions, entries = questions_about(features)
+    entries *= size
     entries += symbols
-    whole, parts = _entropy_terms()
+    asked, (whole, parts) = questions[0], _entropy_terms()
+    first_questions = run_heads(asked).nonzero()[0][1:]
 
     def sums_of_yes(items: Array) -> Array:
-        counts = np.bincount(
-            entries.take(items, 1, None, "wrap").ravel(), None, len(questions) * size
-        )
-        running = counts.reshape(-1, size).cumsum(axis=0)
-        # The running sum includes all earlier features, each of which counts every item once.
-        return running - asked[:, None] * (running[-1] // len(features))
+        its = entries if len(items) == len(symbols) else entries.take(items, 1, None, "wrap")
+        counts = np.bincount(its.ravel(), None, len(asked) * size).reshape(-1, size)
+        # Each feature counts every item once. Taking that off restarts the running sum.
+        counts[first_questions] -= np.bincount(gather(symbols, items), None, size)
+        return np.add.accumulate(counts)
 
     def bits(counts: Array) -> Array:
         totals = np.einsum("qs->q", counts)

@@ -10,6 +10,9 @@ from .stream import Writer
 
 _TOKEN_OF_LEADING_BITS = np.clip(np.arange(4096) - 2 * 1023, 0, 255).astype(np.uint8)
 _TOKEN_OF_LEADING_BITS[2 * 1023] = 1
+# The tokens of up to four columns fit one byte, which lets one pass count them all.
+_COLUMN_STARTS = (TOP_TOKEN + 1) * np.arange(4, dtype=np.uint8)[:, None]
+_LOW_BITS_BY_COLUMN = np.tile(LOW_BITS, len(_COLUMN_STARTS))
 
 
 def tokens_of(values: Array) -> Array:
@@ -20,9 +23,9 @@ def tokens_of(values: Array) -> Array:
 
 def write_integers(writer: Writer, values: Array, features: Features = ()) -> None:
     """The reader must know how many there are."""
-    tokens = tokens_of(values)
-    writer.symbols(tokens, features)
-    write_extra_bits(writer, values, tokens)
+    if len(values):
+        writer.symbols(tokens := tokens_of(values), features)
+        write_extra_bits(writer, values, tokens)
 
 
 def write_extra_bits(writer: BitWriter, values: Array, tokens: Array) -> None:
@@ -34,10 +37,13 @@ def write_extra_bits(writer: BitWriter, values: Array, tokens: Array) -> None:
 
 
 def estimated_bits(values: Array) -> float:
-    """About what `write_integers` would take, column by column, with no features."""
-    total = float(np.count_nonzero(values)) if (values < 0).any() else 0.0
-    for column in np.atleast_2d(tokens_of(values).T):
-        counts = np.bincount(column, minlength=TOP_TOKEN + 1)
-        token_bits = np.log2(max(len(column), 1) / np.maximum(counts, 1))
-        total += float(counts @ (token_bits + LOW_BITS) + 4 * np.count_nonzero(counts))
-    return total
+    """About what `write_integers` would take, for each of up to four columns, with no features."""
+    tokens = tokens_of(values.T)
+    if values.ndim > 1:
+        tokens += _COLUMN_STARTS[: len(tokens)]
+    counts = np.bincount(tokens.ravel())
+    occurring = counts.nonzero()[0]
+    counts = counts[occurring]
+    token_bits = np.log2(len(values) / counts) + _LOW_BITS_BY_COLUMN[occurring]
+    signs = np.count_nonzero(values) if values.min(initial=0) < 0 else 0
+    return float(counts @ token_bits + 4 * len(counts) + signs)

@@ -19,18 +19,23 @@ def write_tree(writer: BitWriter, tree: Tree, feature_count: int) -> None:
             writer.bits(node[1] & 3, 2)
 
 
-def questions_about(features: Array) -> list[Question]:
-    """One question for each value that occurs. Every item says yes to the last of a feature."""
-    return [
-        (feature, value)
-        for feature, values in enumerate(features)
-        for value in np.bincount(values).nonzero()[0].tolist()
-    ]
+def questions_about(features: Array) -> tuple[Array, Array]:
+    """One question for each value that occurs. Every item says yes to the last of a feature.
+
+    `features` is (features, items). Returns the questions as (2, questions) features and
+    thresholds, and for each feature and item the first question that it says yes to.
+    """
+    keys = features + np.arange(0, 256 * len(features), 256)[:, None]
+    numbers = np.zeros(256 * len(features), np.intp)
+    numbers[keys] = 1
+    occurring = numbers.nonzero()[0]
+    numbers[occurring] = np.arange(len(occurring))
+    return np.array([occurring >> 8, occurring & 255]), gather(numbers, keys)
 
 
 def grow_tree(
     features: Array,
-    questions: list[Question],
+    questions: Array,
     sums_of_yes: Callable[[Array], Array],
     bits: Callable[[Array], Array],
     max_leaves: int,
@@ -47,11 +52,12 @@ def grow_tree(
     def consider(*nodes: tuple[int, Array, Array]) -> None:
         """Offer the best split of each (node, items, sums), with one call of `bits` for all."""
         sides = np.concatenate([side for _, _, yes in nodes for side in (yes, yes[-1] - yes)])
-        all_costs = bits(sides).reshape(len(nodes), 2, -1).sum(axis=1)
-        for (node, items, sums), costs in zip(nodes, all_costs, strict=True):
-            best = int(costs.argmin())
+        by_side = bits(sides).reshape(len(nodes), 2, -1)
+        for (node, items, sums), costs in zip(nodes, by_side[:, 0] + by_side[:, 1], strict=True):
+            best = costs.argmin()
             if (change := costs[best] + split_bits - costs[-1]) < 0:
-                heapq.heappush(offers, (change, node, questions[best], items, sums))
+                feature, threshold = questions[:, best].tolist()
+                heapq.heappush(offers, (change, node, (feature, threshold), items, sums))
 
     everything = np.arange(len(features[0]))
     consider((1, everything, sums_of_yes(everything)))

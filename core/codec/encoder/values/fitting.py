@@ -140,18 +140,17 @@ def _grow_classes(
     statistics[:, :-1] = np.add.reduceat(weighted, starts, axis=1).T
     statistics[:, -1] = np.diff(starts, append=len(order))
     features = features.take(gather(order, starts), axis=1)
-    questions = questions_about(features)
-    asked, thresholds = np.array(questions).T
-    answers = (thresholds >= features[asked].T).astype(np.float64, order="C")
+    questions, _ = questions_about(features)
+    answers = gather(features, questions[0]) <= questions[1, :, None].astype(np.uint8)
     # Keep the last of any questions with equal answers: `grow_tree` needs the final, all-yes one.
-    kept = sorted({column.tobytes(): i for i, column in enumerate(answers.T != 0)}.values())
-    questions, answers = [questions[i] for i in kept], answers.take(kept, axis=1)
+    kept = sorted({row.tobytes(): i for i, row in enumerate(answers)}.values())
+    questions, answers = questions[:, kept], answers[kept].T.astype(np.float64, order="C")
 
     def sums_of_yes(members: Array) -> Array:
         return sums_where(gather(answers, members), gather(statistics, members))
 
     def bits(sums: Array) -> Array:
-        counts = np.rint(sums[:, -1]).reshape(-1, 2, len(questions))
+        counts = np.rint(sums[:, -1]).reshape(-1, 2, len(kept))
         # A class too small to pay for its weights is not worth solving, nor is its complement.
         is_solved = np.repeat(counts.min(axis=1, keepdims=True) > 2 * SLOTS, 2, axis=1)
         is_solved[:, 0, -1] = True

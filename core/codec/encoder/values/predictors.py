@@ -24,7 +24,7 @@ from .palettes import best_palettes
 from .residuals import write_residuals
 
 # Weights are fitted to an eighth of the rows, within these limits.
-_LEAST_TRAINING, _MOST_TRAINING = 1_600, 6_000
+_LEAST_TRAINING, _MOST_TRAINING = 1_600, 4_000
 _ESTIMATE_SAMPLE = 700
 _FEWEST_TO_FIT = 16
 # About what a node of a tree takes.
@@ -40,7 +40,8 @@ def write_predicted(writer: Writer, rows: Array, context: PredictionContext, smo
     predictor = min(_candidates(ranks, context, smooth), key=lambda p: _estimated_bits(p, ranks))
     for palette in palettes:
         writer.number(len(palette))
-        write_integers(writer, np.diff(palette, prepend=0))
+        if len(palette):
+            write_integers(writer, np.diff(palette, prepend=0))
     _write_predictor(writer, predictor)
     write_residuals(writer, _residuals(predictor, ranks), context.elements, predictor.hints)
 
