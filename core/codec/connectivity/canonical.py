@@ -41,9 +41,11 @@ def diagonals_of(closure: CanonicalClosure) -> Array:
     """The half-edges, ascending, that lie opposite a tip in a triangle with no virtual vertex."""
     if closure.role.max() < TIP:
         return indices(0)
-    a, b, c = gather(closure.role, closure.half_edges.triangles.T) % TIP
-    is_opposite = gather(closure.role == TIP, of_previous(closure.half_edges.origin))
-    return np.flatnonzero(is_opposite & np.repeat(a | b | c == 0, 3)).astype(INDEX)
+    role = gather(closure.role, closure.half_edges.origin)
+    is_tip = role == TIP
+    is_opposite = of_previous(is_tip)
+    is_opposite.reshape(-1, 3)[((role != 0) & ~is_tip).nonzero()[0] // 3] = False
+    return is_opposite.nonzero()[0].astype(INDEX)
 
 
 def reordered(half_edges: HalfEdges, order: Array) -> HalfEdges:

@@ -6,7 +6,7 @@ Blender splits a quad along the diagonal from its first corner, so a quad keeps 
 
 import numpy as np
 
-from ...arrays import INDEX, Array, indices, starts_of
+from ...arrays import INDEX, Array, gather, indices, starts_of
 from ..entropy.integers import read_bounded
 from ..entropy.stream import Reader
 from ..entropy.tree import as_feature
@@ -29,14 +29,15 @@ def read_offsets(reader: Reader, fans: Elements, pieces: Pieces, is_wire: Array)
         return np.zeros(len(periods), INDEX)
     unique = read_unique_pieces(reader, fans, pieces)
     faces = faces_of(unique.fans.polygons)
-    periods = periods[polygons.face[unique.corners[faces.first_corners]]]
+    periods = gather(periods, gather(polygons.face, gather(unique.corners, faces.first_corners)))
     offsets, large = np.zeros(faces.count, INDEX), periods[periods > 2]
     offsets[periods > 2] = read_bounded(reader, len(large), large - 1, [as_feature(large)])
     if (is_quad := periods == 2).any():
         parents, shifts, hints = quad_parents(faces, is_quad)
         changes = read_residuals(reader, 1, faces, hints)
-        offsets[is_quad] = sums_to_root(changes[:, 0] + shifts, parents)[is_quad] % 2
-    return offsets[faces.of_corner[unique.source[starts_of(polygons.face_sizes)]]]
+        offsets[is_quad] = sums_to_root(changes[:, 0] + shifts, parents)[is_quad] & 1
+    sources = gather(unique.source, starts_of(polygons.face_sizes))
+    return gather(offsets, gather(faces.of_corner, sources))
 
 
 def quad_parents(faces: Elements, is_quad: Array) -> tuple[Array, Array, Array]:
@@ -49,9 +50,11 @@ def quad_parents(faces: Elements, is_quad: Array) -> tuple[Array, Array, Array]:
     starts, own = starts_of(polygons.face_sizes), indices(faces.count)
     parents, shifts = np.full(faces.count, -1, INDEX), np.zeros(faces.count, INDEX)
     for place in (2, 1, 3, 0):
-        twin = polygons.twin[starts + place * is_quad]
-        other = polygons.face[twin]
-        fits = is_quad & (twin >= 0) & (other < own) & is_quad[other]
-        parents = np.where(fits, other, parents)
-        shifts = np.where(fits, place + twin - starts[other], shifts)
+        # Only quads count, so a triangle may read beyond its own sides.
+        twin = gather(polygons.twin, starts + place)
+        other = gather(polygons.face, twin)
+        fits = is_quad & (twin >= 0) & (other < own) & gather(is_quad, other)
+        # `np.where` is slow when its condition is hard to predict.
+        parents += fits * (other - parents)
+        shifts += fits * (place + twin - gather(starts, other) - shifts)
     return parents, shifts, as_feature(is_quad * (1 + (parents >= 0)))

@@ -76,10 +76,11 @@ def remove_centres(closure: CanonicalClosure | None) -> GluedPieces:
 def _quads_across(diagonals: Array, twin: Array) -> tuple[Array, Array]:
     """By quad: the first of its two triangles, and (4, quads) its half-edges in order."""
     is_diagonal, twins = np.zeros(len(twin), bool), gather(twin, diagonals)
-    is_diagonal[diagonals] = True
+    scatter(is_diagonal, diagonals, True)
     are_paired = gather(is_diagonal, twins).all() and np.diff(diagonals // 3).all()
     require(are_paired, "its diagonals do not form quads")
-    one, other = diagonals[diagonals < twins], twins[diagonals < twins]
+    firsts = (diagonals < twins).nonzero()[0]
+    one, other = gather(diagonals, firsts), gather(twins, firsts)
     ring = np.stack([next_side(one), previous_side(one), next_side(other), previous_side(other)])
     return one // 3, np.where(one % 3 == 1, np.roll(ring, -1, axis=0), ring)
 

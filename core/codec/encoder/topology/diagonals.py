@@ -9,7 +9,16 @@ from dataclasses import replace
 
 import numpy as np
 
-from ....arrays import INDEX, Array, first_equal_pair, gather, indices, owners_of, starts_of
+from ....arrays import (
+    INDEX,
+    Array,
+    first_equal_pair,
+    gather,
+    indices,
+    owners_of,
+    scatter,
+    starts_of,
+)
 from ....graphs.components import least_connected, two_colouring
 from ....surface.closure import Closure, close
 from ....surface.gluing import Polygons
@@ -79,14 +88,15 @@ def _close_split(polygons: Polygons, quads: Array, starts_at_tip: Array) -> Clos
     # their tip, and end with the diagonal.
     side = indices(len(vertex)) + np.repeat(added, sizes)
     old_starts = starts_of(sizes)[quads]
-    new_starts = old_starts + added[quads]
-    places = np.where(starts_at_tip, [[1], [3], [4], [0]], [[0], [1], [3], [4]])
-    side[old_starts + np.arange(4)[:, None]] = new_starts + places
+    new_starts, turned = old_starts + added[quads], starts_at_tip.astype(INDEX)
+    for corner, (place, turned_place) in enumerate(((0, 1), (1, 3), (3, 4), (4, 0))):
+        scatter(side, old_starts + corner, new_starts + place + (turned_place - place) * turned)
     new_vertex, new_twin = np.empty((2, len(vertex) + 2 * len(quads)), INDEX)
-    new_vertex[side], new_twin[side] = vertex, gather(np.append(side, INDEX(-1)), twin)
+    scatter(new_vertex, side, vertex)
+    scatter(new_twin, side, gather(np.append(side, INDEX(-1)), twin))
     for diagonal, other, end in ((2, 5, 3), (5, 2, 0)):
-        new_vertex[new_starts + diagonal] = new_vertex[new_starts + end]
-        new_twin[new_starts + diagonal] = new_starts + other
+        scatter(new_vertex, new_starts + diagonal, gather(new_vertex, new_starts + end))
+        scatter(new_twin, new_starts + diagonal, new_starts + other)
     new_sizes = np.repeat(sizes - parts + 1, parts)
     closure = close(Polygons(new_sizes, new_vertex, new_twin, polygons.vertex_count))
     face = gather(np.append(owners_of(parts), INDEX(-1)), closure.face)
