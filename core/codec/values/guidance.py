@@ -3,7 +3,8 @@
 import numpy as np
 
 from ...arrays import Array, bit_lengths, gather, indices
-from .linear import CHUNK, ONE, PRECISION, LinearPredictor, predict
+from .linear import LinearPredictor
+from .weights import CHUNK, ONE, PRECISION, predict
 
 # Vectors are cut to this many bits, so that their products stay within 64.
 _VECTOR_BITS = 11

@@ -12,8 +12,9 @@ from ..entropy.stream import Reader
 from .context import PredictionContext
 from .elements import Elements, sums_to_root
 from .guidance import guided
-from .linear import LinearPredictor, Weights, linear_predictor, read_weights
+from .linear import LinearPredictor, linear_predictor
 from .residuals import read_residuals
+from .weights import Weights, read_weights
 
 CONSTANT, PARENT, LINEAR = 0, 1, 2
 

@@ -6,8 +6,8 @@ import numpy as np
 
 from ....arrays import Array, gather, run_heads, scramble, stable_order
 from ...entropy.tree import Tree
-from ...values.linear import PRECISION, Weights, cross
 from ...values.stencil import FEATURE_COUNT, SLOTS, Stencil
+from ...values.weights import PRECISION, Weights
 from ..entropy.tree import grow_tree, questions_about
 from .least_squares import least_errors, rounded_solutions, sums_where
 
@@ -51,7 +51,7 @@ class TrainingSet:
         classes = weights.tree.classify(list(self._features), offsets.shape[2])
         table = (weights.table.T / 2**weights.precision).take(classes, axis=1)
         predicted = np.einsum("se,sce->ce", table, offsets[:-1])
-        normal = cross(predicted.T, (offsets[1] - offsets[0]).T).T.copy()
+        normal = np.cross(predicted, offsets[1] - offsets[0], axis=0).copy()
         normal /= np.abs(normal).max(axis=0) + 1e-9
         residuals = offsets[-1] - predicted
         on_axis = np.abs(residuals * (np.abs(normal) > 0.999)).max(axis=0)

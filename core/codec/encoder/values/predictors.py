@@ -5,17 +5,11 @@ import numpy as np
 from ....arrays import Array, bit_lengths, gather
 from ...values.context import PredictionContext
 from ...values.elements import Elements
-from ...values.linear import (
-    CHUNK,
-    LinearPredictor,
-    TangentPlanes,
-    Weights,
-    predict,
-    slot_numbers,
-    widened,
-)
+from ...values.linear import LinearPredictor
+from ...values.planes import TangentPlanes, memory_for
 from ...values.predictors import CONSTANT, LINEAR, PARENT, Predictor
 from ...values.stencil import FEATURE_COUNT
+from ...values.weights import CHUNK, Weights, predict, slot_numbers, widened
 from ..entropy import Writer, estimated_bits, sample_of, write_integers
 from ..entropy.tree import write_tree
 from .costs import less_parents
@@ -23,8 +17,9 @@ from .fitting import TrainingSet
 from .palettes import best_palettes
 from .residuals import write_residuals
 
-# Weights are fitted to an eighth of the rows, within these limits.
-_LEAST_TRAINING, _MOST_TRAINING = 1_600, 4_000
+# Weights are fitted to an eighth of the rows, within these limits. On a large mesh fitting is a
+# small part of the time, so there they are fitted to one row in 25, up to the last limit.
+_LEAST_TRAINING, _MOST_TRAINING, _MOST_ON_LARGE = 1_600, 4_000, 12_000
 _ESTIMATE_SAMPLE = 700
 _FEWEST_TO_FIT = 16
 # About what a node of a tree takes.
@@ -57,6 +52,7 @@ def _candidates(rows: Array, context: PredictionContext, smooth: bool) -> list[P
     found = [Predictor(context, CONSTANT, ordered[len(ordered) // 2]), Predictor(context, PARENT)]
     if smooth and len(members := np.flatnonzero(context.stencil.level)) >= _FEWEST_TO_FIT:
         most = min(max(len(members) // 8, _LEAST_TRAINING), _MOST_TRAINING)
+        most = max(most, min(len(members) // 25, _MOST_ON_LARGE))
         picks = members[sample_of(len(members), most)]
         training = TrainingSet(rows, context.stencil, picks, len(members))
         found.append(Predictor(context, LINEAR, None, weights := training.fit_weights()))
@@ -101,16 +97,21 @@ def _residuals(predictor: Predictor, rows: Array) -> Array:
 def _linear_residuals(linear: LinearPredictor, rows: Array, members: Array) -> Array:
     """What `LinearPredictor.restore` needs for these elements."""
     residuals, wide_rows = gather(rows, members), widened(rows)
+    memory = memory_for(min(len(members), CHUNK) if linear.has_heights else 0)
     for start in range(0, len(members), CHUNK):
         chunk, residual = members[start : start + CHUNK], residuals[start : start + CHUNK]
         weights = gather(linear.table, gather(linear.row, chunk))
-        points = gather(wide_rows, gather(linear.stencil.slots, chunk))[..., : rows.shape[1]]
+        slots = gather(linear.stencil.slots, chunk)
         if linear.has_heights:
-            planes = TangentPlanes(weights, points)
-            errors = (gather(residual.ravel(), planes.axes) - planes.prediction).astype(np.int32)
-            errors[2] += planes.rise(errors[:2]).astype(np.int32)
-            residual[:] = errors.T
+            planes = TangentPlanes(len(chunk), memory)
+            planes.fit(wide_rows, slots.T, weights)
+            errors = gather(gather(wide_rows, chunk).ravel(), planes.axes) - planes.prediction
+            first_two = errors.astype(np.int32)
+            first_two[:, 2] = 0
+            errors[:, 2] += planes.rise(first_two)
+            residual[:] = errors[:, :3]
         else:
+            points = gather(wide_rows, slots)[..., : rows.shape[1]]
             residual -= predict(weights, points).astype(np.int32)
     seeds = np.flatnonzero(linear.stencil.level == 0)
     chosen = np.flatnonzero(gather(linear.stencil.level, members) == 0)

@@ -1,0 +1,74 @@
+"""Predict a vertex's third coordinate from its first two, on the plane that the heights give."""
+
+import numpy as np
+from numpy import add, multiply, right_shift, subtract
+
+from ...arrays import Array
+from .stencil import SLOTS
+from .weights import CHUNK, HALF, SHIFT
+
+# A row for each axis that may be nearest to the normal: the two other axes, then that one.
+_AXIS_ORDERS = np.array([[1, 2, 0, 3], [2, 0, 1, 3], [0, 1, 2, 3]], np.intp)
+_ROW_STARTS = np.repeat(4 * np.arange(CHUNK, dtype=np.intp), 4).reshape(-1, 4)
+_NEXT_AXES = _ROW_STARTS + _AXIS_ORDERS[0]
+_ONE_BIT = np.array(1, np.int64)
+# The vectors that a row needs besides its points.
+_VECTORS = 10
+
+
+def memory_for(count: int) -> Array:
+    """Memory that `TangentPlanes` of up to `count` rows can share, if they take turns."""
+    return np.zeros(((SLOTS + _VECTORS) * count, 4), np.int64)
+
+
+class TangentPlanes:
+    """The predictions and planes of `count` rows, at most CHUNK. Rows are `widened`.
+
+    A mesh has thousands of short levels, where making an array or a view costs as much as the
+    arithmetic. So all are made here, once for all levels of this size.
+
+    axes        (count, 4): flat indices into the rows, with the axis nearest to the normal third
+    prediction  (count, 4), in that order of axes
+    """
+
+    def __init__(self, count: int, memory: Array) -> None:
+        arrays = memory[: (SLOTS + _VECTORS) * count].reshape(-1, count, 4)
+        points, vectors, ordered = arrays[:SLOTS], arrays[SLOTS:-7], arrays[-7:-4]
+        self._points, self._parents = points, tuple(points[:3])
+        self._sums, self._vectors, self._spare = vectors[:2], tuple(vectors), tuple(arrays[-4:])
+        self._points_by_row = points.swapaxes(0, 1)[..., :3]
+        self._sums_by_row = self._sums.swapaxes(0, 1)[..., :3]
+        self._flat, self._ordered = vectors.reshape(3, -1), ordered
+        self._starts, self._next_axes = _ROW_STARTS[:count], _NEXT_AXES[:count]
+        self.prediction, self._offset, self._normal = ordered
+        self._terms, self._steepest = tuple(self._offset.T[:3]), self._normal[:, 2]
+        self.axes = self._starts
+
+    def fit(self, values: Array, slots: Array, weights: Array) -> None:
+        """`slots` is (SLOTS, count) and points into `values`; `weights` is (count, 2, SLOTS)."""
+        sums, (prediction, offset, normal) = self._sums, self._vectors
+        (behind, one_side, other_side), (u, v, next_u, next_v) = self._parents, self._spare
+        values.take(slots, 0, self._points, "wrap")
+        np.matmul(weights, self._points_by_row, self._sums_by_row)
+        right_shift(add(sums, HALF, sums), SHIFT, sums)
+        subtract(prediction, offset, offset)
+        # The normal is the cross product of u and v.
+        subtract(prediction, behind, u).take(self._next_axes, None, next_u, "wrap")
+        subtract(other_side, one_side, v).take(self._next_axes, None, next_v, "wrap")
+        subtract(multiply(u, next_v, u), multiply(v, next_u, v), u)
+        u.take(self._next_axes, None, normal, "wrap")
+        axes = _AXIS_ORDERS.take(np.abs(normal, u).argmax(1), 0, None, "wrap")
+        self.axes = add(axes, self._starts, axes)
+        self._flat.take(axes, 1, self._ordered, "wrap")
+
+    def rise(self, first_two: Array) -> Array:
+        """How far above the plane, along the third axis, these residuals lead. Call once a `fit`.
+
+        `first_two` is (count, 4), with zeros in the last two columns.
+        """
+        offset, steepest, (first, second, third) = self._offset, self._steepest, self._terms
+        multiply(add(offset, first_two, offset), self._normal, offset)
+        height = first + second + third + (steepest >> _ONE_BIT)
+        if np.count_nonzero(steepest) < len(steepest):
+            steepest = steepest + (steepest == 0)
+        return height // steepest
