@@ -1,6 +1,6 @@
 """Array idioms that the whole core shares."""
 
-from struct import Struct
+from array import array
 from typing import Any
 
 import numpy as np
@@ -106,12 +106,12 @@ def first_equal_row(rows: Array) -> Array:
 
 def first_equal_pair(a: Array, b: Array, count: int) -> Array:
     """For each unordered pair of indices below `count`, the first pair that equals it."""
-    low, high = np.minimum(a, b).astype(INDEX, copy=False), np.maximum(a, b).astype(np.uint32)
-    # Sixteen buckets for each low index keep the edges of one neighbourhood close in memory.
-    buckets = 16 * low + (high * _GOLDEN >> np.uint32(28)).view(INDEX)
-    # Pairs in one bucket have the same low index, so only the high one needs comparing.
-    first, rest = _first_in_buckets([high], buckets, 16 * count)
-    return _resolve_collisions(first, rest, [low.view(np.uint32), high], 0)
+    low, high = (end(a, b).astype(INDEX, copy=False) for end in (np.minimum, np.maximum))
+    # Sixteen buckets for each high index keep the edges of one neighbourhood close in memory.
+    buckets = 16 * high + (low.view(np.uint32) * _GOLDEN >> np.uint32(28)).view(INDEX)
+    # Pairs in one bucket have the same high index, so only the low one needs comparing.
+    first, rest = _first_in_buckets([low], buckets, 16 * count)
+    return _resolve_collisions(first, rest, [low.view(np.uint32), high.view(np.uint32)], 0)
 
 
 def first_equal_run(columns: list[Array], sizes: Array) -> Array:
@@ -223,8 +223,8 @@ def by_rows(columns: Array, dtype: DTypeLike) -> Array:
 
 
 def from_list(values: list[int]) -> Array:
-    # Twice as fast as numpy's own conversions.
-    return np.frombuffer(bytearray(Struct(f"{len(values)}i").pack(*values)), INDEX)
+    """For numbers that are not negative. Twice as fast as numpy's own conversions."""
+    return np.frombuffer(array("L", values), "L").astype(INDEX)
 
 
 def pair_keys(a: Array, b: Array, count: int) -> Array:

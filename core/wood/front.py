@@ -22,6 +22,9 @@ _HALF_PINNED = PINNED // 2
 _QUEUES = 3
 _TRIES_PER_YIELD = 1 << 14
 
+Probe = Callable[[int, int, int, int], bool]
+ProbeOne = Callable[[int, int, int, int], int]
+
 
 class ChordEnd(NamedTuple):
     """One of a corner's exterior edges. `place` counts them from the left."""
@@ -45,8 +48,8 @@ class Oracle(NamedTuple):
         The four ends of two crossing chords, in the order met by walking right from this corner.
     """
 
-    probe: Callable[[int, int, int, int], bool]
-    probe_one: Callable[[int, int, int, int], int]
+    probe: Probe
+    probe_one: ProbeOne
     closed: Callable[[int, int], None] | None
     find_handle: Callable[[int], list[ChordEnd]]
 

@@ -7,7 +7,7 @@ import numpy as np
 
 from ...arrays import INDEX, Array, from_list, gather, indices, interleave, owners_of, starts_of
 from ...graphs.components import roots_of
-from ...wood.front import ChordEnd, Front, Oracle
+from ...wood.front import ChordEnd, Front, Oracle, Probe, ProbeOne
 from ..damage import damaged, require
 from ..entropy.integers import read_bounded
 from ..entropy.stream import Reader
@@ -100,17 +100,19 @@ class _Replay:
         self._excess, self._state_of = excess, state_of
         self._states: list[int] = []
         self._first_conquests: list[int] = []
-        self._oracle = self._make_oracle(streams, contexts)
+        self._probes = self._make_probes(streams, contexts)
 
     def conquer_piece(self, outer: list[int]) -> None:
         """Replay one piece, given the tokens of v0, v1 and v2."""
         self._first_conquests.append(len(self.front.order))
         self._states += [self._state_of[token] for token in outer]
         valences = [_VALENCE[t] + (self._excess.pop() if _OPEN_ENDED[t] else 0) for t in outer]
-        for _ in self.front.conquer_piece(valences, self._oracle):
+        # Keeping this on `self` would make a reference cycle, which delays freeing the front.
+        oracle = Oracle(*self._probes, None, self._find_handle)
+        for _ in self.front.conquer_piece(valences, oracle):
             pass
 
-    def _make_oracle(self, streams: list[list[int]], contexts: Array) -> Oracle:
+    def _make_probes(self, streams: list[list[int]], contexts: Array) -> tuple[Probe, ProbeOne]:
         # These run for every vertex, so they use only local variables and plain lists.
         states, exterior = self._states, self.front.exterior
         state_of, excess = self._state_of, self._excess
@@ -144,7 +146,7 @@ class _Replay:
             edges = counts[token]
             return edges if edges >= 0 else _VALENCE[token] - 3 + excess.pop()
 
-        return Oracle(probe, probe_one, None, self._find_handle)
+        return probe, probe_one
 
     def _find_handle(self, corner: int) -> list[ChordEnd]:
         front = self.front

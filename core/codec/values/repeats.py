@@ -9,7 +9,7 @@ from bisect import bisect_left
 
 import numpy as np
 
-from ...arrays import INDEX, Array, from_list, gather, indices, run_heads, stable_order
+from ...arrays import INDEX, Array, gather, indices, run_heads, stable_order
 from ..damage import damaged, require
 from ..entropy.integers import read_integers
 from ..entropy.stream import Reader
@@ -29,16 +29,16 @@ def read_repeats(reader: Reader, elements: Elements) -> tuple[Array, Array]:
         is_indexed, group = kind == INDEXED, latest.copy()
         parents = index_parents(is_indexed, elements, reader.flag())
         group[is_indexed] = sums_to_root(read_integers(reader, len(parents)), parents)
-        group = _follow_sides(group, kind, elements)
+        _follow_sides(group, kind, elements)
         require(((group >= 0) & (group <= latest)).all(), "a reference leads nowhere")
     return group, np.flatnonzero(kind == NEW).astype(INDEX)
 
 
-def _follow_sides(group: Array, kind: Array, elements: Elements) -> Array:
+def _follow_sides(group: Array, kind: Array, elements: Elements) -> None:
     """Fill in the repeats that follow a side. Each may depend on the last, so this is a loop."""
     followers = np.flatnonzero((kind == FORWARD) | (kind == BACKWARD))
     if not len(followers):
-        return group
+        return
     keys, beyond = sides_between_firsts(kind == NEW, elements)
     # The sides that leave one group are consecutive, so a short search finds the one to a head.
     tails, heads = np.divmod(keys, elements.count)
@@ -47,7 +47,7 @@ def _follow_sides(group: Array, kind: Array, elements: Elements) -> Array:
     far, near = elements.follow(elements.first_corners[followers], ("pp", "p"))
     ends = np.where(is_forward, [far, near], [near, far]).tolist()
     require(0 <= group.min() <= group.max() < elements.count, "a reference leads nowhere")
-    groups, found = group.tolist(), beyond.ravel().data
+    groups, found = group.data, beyond.ravel().data
     offsets = (~is_forward * len(keys)).tolist()
     for element, offset, tail, head in zip(followers.tolist(), offsets, *ends, strict=True):
         tail, head = groups[tail], groups[head]
@@ -55,7 +55,6 @@ def _follow_sides(group: Array, kind: Array, elements: Elements) -> Array:
         if side >= end or head_list[side] != head:
             raise damaged("a reference leads nowhere")
         groups[element] = found[offset + side]
-    return from_list(groups)
 
 
 def sides_between_firsts(is_new: Array, elements: Elements) -> tuple[Array, Array]:

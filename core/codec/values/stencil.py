@@ -84,13 +84,18 @@ def _levels(parents: Array) -> Array:
     """
     count = parents.shape[1]
     first, second, third = np.where(parents < indices(count), parents + 1, 0).astype(INDEX)
-    depths = [0]
+    # Equal depths share one integer object from `one_more`, which saves allocating one for each.
+    depths, one_more = [0], [1]
     for a, b, c in zip(first.data, second.data, third.data, strict=True):
         # `max` would take twice as long.
         deepest = depths[a]
-        if depths[b] > deepest:
-            deepest = depths[b]
-        if depths[c] > deepest:
-            deepest = depths[c]
-        depths.append(deepest + 1)
+        if (depth := depths[b]) > deepest:
+            deepest = depth
+        if (depth := depths[c]) > deepest:
+            deepest = depth
+        try:
+            depths.append(one_more[deepest])
+        except IndexError:
+            one_more += range(deepest + 1, 2 * deepest + 1)
+            depths.append(one_more[deepest])
     return (from_list(depths)[1:] - 1) % max(4096, count // 32)
