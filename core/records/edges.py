@@ -46,6 +46,9 @@ def has_degenerate_faces(mesh: Mesh, corner_edges: Array) -> bool:
     if len(corner_edges) == 3 * len(mesh.face_sizes):
         # A triangle can repeat a vertex only along a side, and such a side has no edge.
         return bool(corner_edges.min(initial=0) < 0)
+    if (mesh.face_sizes == 4).all():
+        a, b, c, d = mesh.corner_verts.reshape(-1, 4).T
+        return bool(corner_edges.min() < 0 or (a == c).any() or (b == d).any())
     faces = np.arange(len(mesh.face_sizes), dtype=np.int64).repeat(mesh.face_sizes)
     keys = faces * len(mesh.positions) + mesh.corner_verts
     keys.sort(kind="stable")

@@ -13,6 +13,7 @@ from schnyder_woods.core import (
     encode_scene,
     find_handles,
 )
+from schnyder_woods.core.records import has_degenerate_faces
 from schnyder_woods.core.surface.surface import surface_of
 from schnyder_woods.core.wood.on_mesh import wood_of
 
@@ -87,3 +88,14 @@ def test_the_wood_of_a_flipped_root_face_comes_back(triangles, root):
     pair = np.concatenate([positions, positions + 5]), np.concatenate([faces, faces + 54])
     mesh = shapes.mesh_of(*pair, root_face=root)
     assert arrows(trip(mesh)) == arrows(mesh)
+
+
+@pytest.mark.parametrize("sizes", [(3, 3), (4, 4), (3, 5), (4, 6)])
+def test_a_face_that_uses_a_vertex_twice_is_found_among_faces_of_any_size(sizes):
+    count = sum(sizes)
+    for corner, other in np.ndindex(count, count):
+        corners = np.arange(count)
+        corners[corner] = other
+        mesh = Mesh(np.zeros((count, 3)), sizes, corners)
+        in_one_face = corner != other and (corner < sizes[0]) == (other < sizes[0])
+        assert has_degenerate_faces(mesh, mesh.corner_edges()) == in_one_face

@@ -12,6 +12,7 @@ from ...arrays import (
     gather,
     indices,
     number_groups,
+    ranges,
     scatter,
     starts_of,
 )
@@ -126,7 +127,14 @@ class CanonicalTopology:
         corners = indices(int(sizes.sum()))
         if not np.array_equal(starts, listed_starts):
             corners += np.repeat(starts - listed_starts, sizes)
-        if not flipped.any() and not offsets.any():
+        if not flipped.any():
+            if offsets.any():
+                corners += offsets.repeat(sizes)
+                # The last `offset` corners of a face wrap around to its start.
+                turned = (offsets != 0).nonzero()[0]
+                sizes, offsets = gather(sizes, turned), gather(offsets, turned)
+                wrapped = ranges(gather(listed_starts, turned) + sizes - offsets, offsets)
+                scatter(corners, wrapped, ranges(gather(starts, turned), offsets))
             return corners, corners
         start, backwards = np.repeat(starts, sizes), np.repeat(flipped, sizes)
         places = np.repeat(offsets, sizes) + np.where(backwards, start - corners, corners - start)
