@@ -1,6 +1,7 @@
 """Array idioms that the whole core shares."""
 
 from array import array
+from struct import Struct
 from typing import Any
 
 import numpy as np
@@ -14,6 +15,8 @@ _GOLDEN = np.uint32(0x9E3779B1)
 _HASH_ATTEMPTS, _FEWEST_TO_HASH = 3, 300
 # For so many keys, two passes of radix sort are quickest. The result does not depend on it.
 _RADIX_COUNTS = range(1_000, 400_000)
+# Packing visits each number three times, which is slow once they no longer fit in the cache.
+_MOST_TO_PACK = 100_000
 _UFUNC_AT_IS_FAST = np.lib.NumpyVersion(np.__version__) >= "1.25.0"
 
 
@@ -224,7 +227,9 @@ def by_rows(columns: Array, dtype: DTypeLike) -> Array:
 
 def from_list(values: list[int]) -> Array:
     """For numbers that are not negative. Twice as fast as numpy's own conversions."""
-    return np.frombuffer(array("L", values), "L").astype(INDEX)
+    if len(values) > _MOST_TO_PACK:
+        return np.frombuffer(array("I", values), INDEX)
+    return np.frombuffer(bytearray(Struct(f"{len(values)}I").pack(*values)), INDEX)
 
 
 def pair_keys(a: Array, b: Array, count: int) -> Array:
