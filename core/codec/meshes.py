@@ -99,19 +99,26 @@ def mesh_from_sections(entry: MeshEntry, sections: list[Section]) -> Steps[tuple
         values = rows[:, 0] if described.width is None else rows
         attributes.append(Attribute(described.name, described.domain, values, described.kind))
 
-    index = inverse(numbering.vertices)
-    edges = gather(index, gather(topology.edge_ends, numbering.edges))
-    edges[numbering.swapped] = edges[numbering.swapped, ::-1]
+    is_reordered = Kind.ORDER in by_kind
+    points, corner_verts = positions.floats, gather(topology.vertices.of_corner, corners)
+    edges, corner_edges = topology.edge_ends, gather(topology.edges.of_corner, sides)
+    # As a rule the mesh has all the canonical edges and vertices, in their order.
+    if is_reordered or len(numbering.edges) < len(edges):
+        corner_edges = gather(inverse(numbering.edges, len(edges) + 1), corner_edges)
+        edges = gather(edges, numbering.edges)
+    if is_reordered:
+        index, points = inverse(numbering.vertices), gather(points, numbering.vertices)
+        corner_verts, edges = gather(index, corner_verts), gather(index, edges)
+        edges[numbering.swapped] = edges[numbering.swapped, ::-1]
     mesh = Mesh(
-        gather(positions.floats, numbering.vertices),
+        points,
         gather(topology.polygons.face_sizes, numbering.faces),
-        gather(index, gather(topology.vertices.of_corner, corners)),
+        corner_verts,
         edges,
         attributes,
         root_face=int((numbering.faces == root).argmax()) if len(numbering.faces) else 0,
-        keep_order=Kind.ORDER in by_kind,
+        keep_order=is_reordered,
     )
     if not topology.is_wire.any():
-        edge_index = inverse(numbering.edges, topology.edges.count + 1)
-        mesh._cache_corner_edges(gather(edge_index, gather(topology.edges.of_corner, sides)))
+        mesh._cache_corner_edges(corner_edges)
     return mesh, positions.quantizer
