@@ -1,6 +1,6 @@
 """Fit a context tree to a sample of symbols."""
 
-from functools import cache
+from functools import cache, lru_cache
 
 import numpy as np
 
@@ -33,15 +33,15 @@ def fit_tree(symbols: Array, features: Features, leaf_bits: int) -> Tree:
 
 
 def sample_of(count: int, most: int) -> Array:
-    """Ascending indices, spread evenly but not periodically. `most` is at most _MOST_SAMPLE."""
+    """Ascending indices, spread evenly but not periodically."""
     if count <= most:
         return np.arange(count)
-    return (_jittered_places()[:most] * (count / most)).astype(np.intp)
+    return (_jittered_places(max(most, _MOST_SAMPLE))[:most] * (count / most)).astype(np.intp)
 
 
-@cache
-def _jittered_places() -> Array:
-    places = np.arange(_MOST_SAMPLE)
+@lru_cache(2)
+def _jittered_places(count: int) -> Array:
+    places = np.arange(count)
     return places + 0.999 * (places * 0.618034 % 1)
 
 
