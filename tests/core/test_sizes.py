@@ -5,6 +5,7 @@ import pytest
 import shapes
 from content import assert_same_content
 from schnyder_woods.core import Attribute, decode_mesh, describe, encode_mesh
+from schnyder_woods.core.codec.encoder.entropy import sample_of
 
 
 def stored(mesh, kind="positions", **options):
@@ -95,3 +96,9 @@ def test_the_description_accounts_for_every_byte(rock):
     # The closure has a centre in each quad: 1,600 vertices, of genus 1.
     assert described.bound_bits == file.bound_bits == 4 * 1600 - 8 + 4 + 2 * (2 * 12 + 2)
     assert described.connectivity_bits == file.connectivity_bits < file.bound_bits / 4
+
+
+@pytest.mark.parametrize("most", [255, 8_000, 12_000])
+def test_a_sample_has_the_size_asked_for_and_covers_all_rows(most):
+    picks = sample_of(100 * most, most)
+    assert np.array_equal(picks // 100, np.arange(most))
