@@ -29,7 +29,7 @@ def fans_of(polygons: Polygons) -> Elements:
 
 def vertices_of(fans: Elements, vertex: Array, count: int) -> Elements:
     """The mesh's vertices, given each corner's. On a manifold they share the fans' arrays."""
-    if not np.array_equal(vertex, fans.of_corner):
+    if vertex is not fans.of_corner and not np.array_equal(vertex, fans.of_corner):
         return Elements(fans.polygons, vertex, count)
     return fans if count == fans.count else Elements(fans.polygons, fans.of_corner, count)
 

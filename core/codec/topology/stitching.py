@@ -23,7 +23,9 @@ def read_stitching(
     if len(vertex):
         wedges = wedges_of(read_seams(reader, fans), fans)
         group, firsts = read_repeats(reader, wedges)
-        vertex, used = gather(group, wedges.of_corner), len(firsts)
+        vertex, used = wedges.of_corner, len(firsts)
+        if used < wedges.count:
+            vertex = gather(group, vertex)
         flipped, is_wire = (read_flags(reader, faces) != 0 for _ in range(2))
     require(used + loose == vertex_count, "its vertices are not those that it declares")
     offsets = read_offsets(reader, fans, glued.pieces, is_wire)

@@ -57,8 +57,10 @@ def stencil_of(elements: Elements) -> Stencil:
     level = _levels(slots[:3])
 
     features = np.empty((FEATURE_COUNT, count), np.uint8)
-    known = gather(np.append(level, INDEX(count)), slots) < level
-    features[:SLOTS] = known
+    known, levels = features[:SLOTS].view(bool), np.append(level, INDEX(count))
+    # Slot by slot, since numpy first widens all the indices that it is given.
+    for slot, is_known in zip(slots, known, strict=True):
+        np.less(gather(levels, slot), level, is_known)
     features[SLOTS] = features[:SLOTS].sum(axis=0, dtype=np.uint8)
     features[SLOTS + 1] = size
     valence = np.bincount(elements.of_corner + 1, minlength=count + 1)[1:]
@@ -83,7 +85,7 @@ def _levels(parents: Array) -> Array:
     then starts afresh every so often, and its stretches are decoded side by side.
     """
     count = parents.shape[1]
-    first, second, third = np.where(parents < indices(count), parents + 1, 0).astype(INDEX)
+    first, second, third = (parents + 1) * (parents < indices(count))
     # Equal depths share one integer object from `one_more`, which saves allocating one for each.
     depths, one_more = [0], [1]
     for a, b, c in zip(first.data, second.data, third.data, strict=True):
