@@ -97,8 +97,10 @@ class Mesh:
 
     def corner_edges(self) -> Array:
         """For each corner, the first edge that joins it to the next corner, or -1 for none."""
-        if self._cache and all(map(np.array_equal, self._cache[0], self._arrays()[1:])):
-            return self._cache[1].copy()
+        if self._cache:
+            pairs = zip(self._cache[0], self._arrays()[1:], strict=True)
+            if all(then is now or np.array_equal(then, now) for then, now in pairs):
+                return self._cache[1].copy()
         edge_count = len(self.edges)
         tails = np.concatenate([self.edges[:, 0], self.corner_verts])
         heads = np.concatenate(
@@ -109,8 +111,13 @@ class Mesh:
         return first
 
     def _cache_corner_edges(self, edges: Array) -> None:
-        """Keep the decoder's result, with a copy of the topology that it is valid for."""
-        self._cache = [array.copy() for array in self._arrays()[1:]], edges
+        """Keep the decoder's result, with the topology that it is valid for."""
+        self._cache = list(self._arrays()[1:]), edges
+
+    def _guard_cache(self) -> None:
+        """Copy the cached topology, so that a change made in place is noticed."""
+        if self._cache:
+            self._cache = [array.copy() for array in self._cache[0]], self._cache[1]
 
     def _arrays(self) -> tuple[Array, Array, Array, Array]:
         """By domain: the array that defines its elements."""

@@ -29,7 +29,10 @@ class FileSections(NamedTuple):
 
 def decode_scene(data: bytes) -> Scene:
     """Raises FormatError for a file that is truncated, altered, foreign, newer or over a limit."""
-    return finish(decode_steps(data))
+    scene = finish(decode_steps(data))
+    for mesh in scene.meshes:
+        mesh._guard_cache()
+    return scene
 
 
 def decode_mesh(data: bytes) -> Mesh:
@@ -41,7 +44,10 @@ def decode_mesh(data: bytes) -> Mesh:
 
 
 def decode_steps(data: bytes) -> Steps[Scene]:
-    """`decode_scene` as a job that shows progress and can be cancelled."""
+    """`decode_scene` as a job that shows progress and can be cancelled.
+
+    The caller must not change the meshes' edges or faces in place.
+    """
     contents, _, by_entry, blob_sections = split(data)
     jobs = list(map(_decode_entry, contents.entries, by_entry))
     results = yield from in_sequence(jobs, [sum(entry.counts) for entry in contents.entries])
