@@ -17,7 +17,7 @@ _LEAF_BITS = 8 * SLOTS
 _SPLIT_BITS, _SPLIT_SHARE = 24, 0.002
 _NUMBERS_PER_LEAF = 1200
 # Reweighting ends after this many rounds, or when one gains less than this share of the bits.
-_ROUNDS = 4
+_ROUNDS = 5
 _LEAST_GAIN = 0.01
 # Statistics of an element are the upper triangle of the Gram matrix of (slots, target).
 _ROWS, _COLUMNS = np.triu_indices(SLOTS)

@@ -17,8 +17,9 @@ from .fitting import TrainingSet
 from .palettes import best_palettes
 from .residuals import write_residuals
 
-# Weights are fitted to one row in 25, within these limits.
-_LEAST_TRAINING, _MOST_TRAINING = 1_600, 12_000
+# Weights are fitted to an eighth of the rows, within these limits. On a large mesh fitting is a
+# small part of the time, so there they are fitted to one row in 25, up to the last limit.
+_LEAST_TRAINING, _MOST_TRAINING, _MOST_ON_LARGE = 1_600, 4_000, 12_000
 _ESTIMATE_SAMPLE = 700
 _FEWEST_TO_FIT = 16
 # About what a node of a tree takes.
@@ -50,7 +51,8 @@ def _candidates(rows: Array, context: PredictionContext, smooth: bool) -> list[P
     ordered = np.sort(rows[sample_of(len(rows), 255)], axis=0)
     found = [Predictor(context, CONSTANT, ordered[len(ordered) // 2]), Predictor(context, PARENT)]
     if smooth and len(members := np.flatnonzero(context.stencil.level)) >= _FEWEST_TO_FIT:
-        most = min(max(len(members) // 25, _LEAST_TRAINING), _MOST_TRAINING)
+        most = min(max(len(members) // 8, _LEAST_TRAINING), _MOST_TRAINING)
+        most = max(most, min(len(members) // 25, _MOST_ON_LARGE))
         picks = members[sample_of(len(members), most)]
         training = TrainingSet(rows, context.stencil, picks, len(members))
         found.append(Predictor(context, LINEAR, None, weights := training.fit_weights()))
