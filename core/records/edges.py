@@ -5,7 +5,8 @@ from dataclasses import replace
 import numpy as np
 
 from ..arrays import Array, first_equal, indices, pair_keys
-from ..mesh import Mesh, next_corners
+from ..mesh import Mesh, corner_faces, next_corners
+from ..surface import degenerate_faces
 from .warnings import Warnings
 
 
@@ -46,13 +47,8 @@ def has_degenerate_faces(mesh: Mesh, corner_edges: Array) -> bool:
     if len(corner_edges) == 3 * len(mesh.face_sizes):
         # A triangle can repeat a vertex only along a side, and such a side has no edge.
         return bool(corner_edges.min(initial=0) < 0)
-    if (mesh.face_sizes == 4).all():
-        a, b, c, d = mesh.corner_verts.reshape(-1, 4).T
-        return bool(corner_edges.min() < 0 or (a == c).any() or (b == d).any())
-    faces = np.arange(len(mesh.face_sizes), dtype=np.int64).repeat(mesh.face_sizes)
-    keys = faces * len(mesh.positions) + mesh.corner_verts
-    keys.sort(kind="stable")
-    return bool((keys[1:] == keys[:-1]).any())
+    sizes, count = mesh.face_sizes, len(mesh.positions)
+    return bool(degenerate_faces(sizes, mesh.corner_verts, corner_faces(sizes), count).any())
 
 
 def _missing_edges(mesh: Mesh, corner_edges: Array) -> Array:

@@ -8,6 +8,7 @@ A mesh that is already an oriented manifold is unchanged, except that its vertic
 
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import combinations
 
 import numpy as np
 
@@ -156,9 +157,10 @@ def reversed_corners(face_sizes: Array, flipped: Array) -> Array:
 def degenerate_faces(face_sizes: Array, corner_verts: Array, face: Array, count: int) -> Array:
     """By face: whether it uses a vertex twice. `face` is by corner; `count` bounds the vertices."""
     degenerate = np.zeros(len(face_sizes), bool)
-    if (face_sizes == 3).all():
-        a, b, c = corner_verts.reshape(-1, 3).T
-        degenerate |= (a == b) | (b == c) | (c == a)
+    size = int(face_sizes.max(initial=3))
+    if size <= 4 and (face_sizes == size).all():
+        for one, other in combinations(corner_verts.reshape(-1, size).T, 2):
+            degenerate |= one == other
     else:
         following = next_corners(face_sizes)
         heads = gather(corner_verts, following)
