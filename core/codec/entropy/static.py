@@ -6,7 +6,7 @@ them. What is coded of a list is its part; a sparse list has a second part for t
 
 import numpy as np
 
-from ...arrays import Array, bit_lengths, gather, places_in, starts_of
+from ...arrays import Array, bit_lengths, gather, places_in, ranges, starts_of
 from ..damage import require
 from .bits import unfolded
 from .integers import TOP_TOKEN, read_extra_bits
@@ -20,7 +20,6 @@ SIZE_ORDER_BITS = 4
 EXCEPTIONS_ORDER = 3
 # A symbol's weight is the square of its root. A table gives no roots, the roots, or their steps.
 ROOTS, UNIFORM, STEPS = 0, 1, 2
-_CONTEXTS = np.arange(256, dtype=np.uint8)
 
 
 class StaticReader(Reader):
@@ -126,18 +125,13 @@ class _Lists(Model):
         return np.array_equal(self._next, self._ends)
 
     def read(self, contexts: Array) -> Array:
-        order = contexts.argsort(kind="stable")
-        # Searching the sorted contexts is quicker than `np.bincount`.
-        ends = contexts.searchsorted(_CONTEXTS[: len(self._sizes)], "right", order)
-        counts = ends.copy()
-        counts[1:] -= ends[:-1]
+        counts = np.bincount(contexts, minlength=len(self._sizes))
         starts, self._next = self._next, self._next + counts
         require((self._next <= self._ends).all(), "its symbols are cut short")
         if len(counts) == 1:
             return self._symbols[starts[0] : self._next[0]]
-        lists = map(slice, starts.tolist(), self._next.tolist())
         symbols = np.empty(len(contexts), np.uint8)
-        symbols[order] = np.concatenate([self._symbols[part] for part in lists])
+        symbols[contexts.argsort(kind="stable")] = gather(self._symbols, ranges(starts, counts))
         return symbols
 
     def read_all(self, limit: int) -> tuple[Array, Array]:
