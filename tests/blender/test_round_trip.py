@@ -7,6 +7,7 @@ import real_meshes
 import shapes
 from content import assert_same_content
 from scenes import add_object
+from schnyder_woods import core
 from storing import (
     add,
     add_character,
@@ -16,6 +17,7 @@ from storing import (
     content_of,
     export,
     fetch,
+    import_scene,
     load_afresh,
     round_trip,
     snapshot,
@@ -187,3 +189,58 @@ def test_the_wood_is_restored_from_its_root_face(tmp_path):
     path = export(tmp_path / "wood.gsw", keep_order=True)
     assert "schnyder_color" not in load_afresh(path).data.attributes
     assert_same_content(before, content_of(load_afresh(path, restore_wood=True)))
+
+
+def test_the_active_key_and_group_come_back(tmp_path):
+    obj = add_character(np.random.default_rng(0))
+    obj.active_shape_key_index, obj.show_only_shape_key, obj.vertex_groups.active_index = 2, True, 1
+    obj = round_trip(tmp_path)
+    assert (obj.active_shape_key.name, obj.vertex_groups.active.name) == ("Grin", "Unused")
+    assert obj.show_only_shape_key
+
+
+@pytest.mark.parametrize("kind", ["CONQUEST", "MINIMAL", "MAXIMAL"])
+def test_the_wood_of_a_flipped_face_is_restored(kind, tmp_path):
+    def colors(obj):
+        ends = [sorted(obj.data.vertices[end].co[:] for end in e.vertices) for e in obj.data.edges]
+        values = [item.value for item in obj.data.attributes["schnyder_color"].data]
+        return sorted(zip(ends, values, strict=True))
+
+    obj = add("ico_sphere", subdivisions=3)
+    obj.data.polygons[0].flip()
+    obj.data.update()
+    bpy.ops.mesh.schnyder_compute(kind=kind)
+    assert colors(obj) == colors(load_afresh(export(tmp_path / "wood.gsw"), restore_wood=True))
+
+
+@pytest.mark.parametrize("length", [64, 67, 80, 255])
+def test_long_names_keep_what_refers_to_them(length, tmp_path):
+    def long(end):
+        return "é" * 20 + "x" * (length - 40 - len(end)) + end
+
+    flags, uvs = np.array([True, False, True]), np.eye(3, 2, dtype=np.float32)
+    attributes = [
+        *(core.Attribute(long(end), "CORNER", uvs, "FLOAT2") for end in "ab"),
+        # Blender cuts the name of the pins short, even where it keeps that of the UV map.
+        core.Attribute(f".pn.{long('b')}".encode()[:67].decode(), "CORNER", flags, "BOOLEAN"),
+        *(core.Attribute(long(end), "POINT", np.ones((3, 4), "f4"), "FLOAT_COLOR") for end in "cd"),
+        *(core.Attribute(long(end), "POINT", np.ones(3, "f4"), "VERTEX_GROUP") for end in "ef"),
+        *(core.Attribute(long(end), "POINT", np.eye(3, dtype="f4"), "SHAPE_KEY") for end in "gh"),
+    ]
+    properties = {
+        "materials": [long("a"), long("b")],
+        "uv_active": long("b"),
+        "color_render": long("d"),
+        "keys": [{}, {"group": long("f")}],
+        "custom": {long("a"): 1, long("b"): 2},
+    }
+    mesh = shapes.mesh_of(np.eye(3), [[0, 1, 2]], attributes=attributes, properties=properties)
+    for _ in range(2):
+        obj, warnings = import_scene(tmp_path, core.Scene([mesh], [core.SceneObject(long("o"), 0)]))
+    data = obj.data
+    assert len(bpy.data.materials) == len(set(data.materials)) == 2
+    assert data.uv_layers.active_index == data.color_attributes.render_color_index == 1
+    assert [pin.value for pin in data.uv_layers[1].pin] == flags.tolist()
+    assert data.shape_keys.key_blocks[1].vertex_group == obj.vertex_groups[1].name
+    assert sorted(data.values()) == [1, 2]
+    assert warnings.startswith("Shortened the names") and "\n" not in warnings
