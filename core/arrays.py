@@ -15,7 +15,7 @@ _GOLDEN = np.uint32(0x9E3779B1)
 _HASH_ATTEMPTS, _FEWEST_TO_HASH = 3, 300
 # For so many keys, two passes of radix sort are quickest. The result does not depend on it.
 _RADIX_COUNTS = range(1_000, 400_000)
-# Packing visits each number three times, which is slow once they no longer fit in the cache.
+# `Struct.pack` reads each number three times, which is slow for a list too long for the cache.
 _MOST_TO_PACK = 100_000
 _UFUNC_AT_IS_FAST = np.lib.NumpyVersion(np.__version__) >= "1.25.0"
 

@@ -102,7 +102,7 @@ def mesh_from_sections(entry: MeshEntry, sections: list[Section]) -> Steps[tuple
     is_reordered = Kind.ORDER in by_kind
     points, corner_verts = positions.floats, gather(topology.vertices.of_corner, corners)
     edges, corner_edges = topology.edge_ends, gather(topology.edges.of_corner, sides)
-    # As a rule the mesh has all the canonical edges and vertices, in their order.
+    # Most meshes have all the canonical edges and vertices in order, and need no renumbering.
     if is_reordered or len(numbering.edges) < len(edges):
         corner_edges = gather(inverse(numbering.edges, len(edges) + 1), corner_edges)
         edges = gather(edges, numbering.edges)

@@ -8,16 +8,18 @@ from .stencil import SLOTS
 from .weights import CHUNK, HALF, SHIFT
 
 # A row for each axis that may be nearest to the normal: the two other axes, then that one.
+# The column of zeros stays last.
 _AXIS_ORDERS = np.array([[1, 2, 0, 3], [2, 0, 1, 3], [0, 1, 2, 3]], np.intp)
 _ROW_STARTS = np.repeat(4 * np.arange(CHUNK, dtype=np.intp), 4).reshape(-1, 4)
 _NEXT_AXES = _ROW_STARTS + _AXIS_ORDERS[0]
 _ONE_BIT = np.array(1, np.int64)
-# The vectors that a row needs besides its points.
+# Besides its points, a row has a prediction, an offset and a normal, the same three with their axes
+# reordered, and four spare vectors.
 _VECTORS = 10
 
 
 def memory_for(count: int) -> Array:
-    """Memory that `TangentPlanes` of up to `count` rows can share, if they take turns."""
+    """Memory for `TangentPlanes` of up to `count` rows. Each `fit` overwrites it."""
     return np.zeros(((SLOTS + _VECTORS) * count, 4), np.int64)
 
 
@@ -25,17 +27,18 @@ class TangentPlanes:
     """The predictions and planes of `count` rows, at most CHUNK. Rows are `widened`.
 
     A mesh has thousands of short levels, where making an array or a view costs as much as the
-    arithmetic. So all are made here, once for all levels of this size.
+    arithmetic. So they are made once, here, and reused for every level of this size.
 
-    axes        (count, 4): flat indices into the rows, with the axis nearest to the normal third
+    axes        (count, 4): flat indices into the rows; column 2 is the axis nearest to the normal
     prediction  (count, 4), in that order of axes
     """
 
     def __init__(self, count: int, memory: Array) -> None:
         arrays = memory[: (SLOTS + _VECTORS) * count].reshape(-1, count, 4)
-        points, vectors, ordered = arrays[:SLOTS], arrays[SLOTS:-7], arrays[-7:-4]
+        points, rest = arrays[:SLOTS], arrays[SLOTS:]
+        vectors, ordered, spare = rest[:3], rest[3:6], rest[6:]
         self._points, self._parents = points, tuple(points[:3])
-        self._sums, self._vectors, self._spare = vectors[:2], tuple(vectors), tuple(arrays[-4:])
+        self._sums, self._vectors, self._spare = vectors[:2], tuple(vectors), tuple(spare)
         self._points_by_row = points.swapaxes(0, 1)[..., :3]
         self._sums_by_row = self._sums.swapaxes(0, 1)[..., :3]
         self._flat, self._ordered = vectors.reshape(3, -1), ordered
@@ -45,7 +48,10 @@ class TangentPlanes:
         self.axes = self._starts
 
     def fit(self, values: Array, slots: Array, weights: Array) -> None:
-        """`slots` is (SLOTS, count) and points into `values`; `weights` is (count, 2, SLOTS)."""
+        """Set `axes` and `prediction`, and find the planes.
+
+        `slots` is (SLOTS, count) indices into `values`, and `weights` is (count, 2, SLOTS).
+        """
         sums, (prediction, offset, normal) = self._sums, self._vectors
         (behind, one_side, other_side), (u, v, next_u, next_v) = self._parents, self._spare
         values.take(slots, 0, self._points, "wrap")
@@ -62,9 +68,10 @@ class TangentPlanes:
         self._flat.take(axes, 1, self._ordered, "wrap")
 
     def rise(self, first_two: Array) -> Array:
-        """How far above the plane, along the third axis, these residuals lead. Call once a `fit`.
+        """How far above the plane, along the third axis, these residuals lead.
 
-        `first_two` is (count, 4), with zeros in the last two columns.
+        `first_two` is (count, 4), with zeros in the last two columns. Call at most once after each
+        `fit`, since this overwrites the planes.
         """
         offset, steepest, (first, second, third) = self._offset, self._steepest, self._terms
         multiply(add(offset, first_two, offset), self._normal, offset)

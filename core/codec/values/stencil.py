@@ -58,7 +58,7 @@ def stencil_of(elements: Elements) -> Stencil:
 
     features = np.empty((FEATURE_COUNT, count), np.uint8)
     known, levels = features[:SLOTS].view(bool), np.append(level, INDEX(count))
-    # Slot by slot, since numpy first widens all the indices that it is given.
+    # One slot at a time, since numpy makes a 64-bit copy of all the indices that it is given.
     for slot, is_known in zip(slots, known, strict=True):
         np.less(gather(levels, slot), level, is_known)
     features[SLOTS] = features[:SLOTS].sum(axis=0, dtype=np.uint8)
@@ -86,7 +86,7 @@ def _levels(parents: Array) -> Array:
     """
     count = parents.shape[1]
     first, second, third = (parents + 1) * (parents < indices(count))
-    # Equal depths share one integer object from `one_more`, which saves allocating one for each.
+    # `one_more[depth]` is `depth + 1`. Looking it up is quicker than making a new integer.
     depths, one_more = [0], [1]
     for a, b, c in zip(first.data, second.data, third.data, strict=True):
         # `max` would take twice as long.

@@ -12,7 +12,7 @@ from .stencil import FEATURE_COUNT, SLOTS, Stencil
 
 PRECISION = 12
 ONE = 1 << PRECISION
-# As arrays, since numpy takes as long to convert a Python integer as for a short operation.
+# These are arrays because numpy converts a Python integer on every use, which is slow.
 HALF, SHIFT = np.array(ONE // 2, np.int64), np.array(PRECISION, np.int64)
 # Rows at a time, so that the work stays in the cache. The result does not depend on it.
 CHUNK = 8192

@@ -36,6 +36,7 @@ def sample_of(count: int, most: int) -> Array:
     """Ascending indices, spread evenly but not periodically."""
     if count <= most:
         return np.arange(count)
+    # All samples up to _MOST_SAMPLE share one cached array.
     return (_jittered_places(max(most, _MOST_SAMPLE))[:most] * (count / most)).astype(np.intp)
 
 

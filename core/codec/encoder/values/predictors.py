@@ -17,9 +17,10 @@ from .fitting import TrainingSet
 from .palettes import best_palettes
 from .residuals import write_residuals
 
-# Weights are fitted to an eighth of the rows, within these limits. On a large mesh fitting is a
-# small part of the time, so there they are fitted to one row in 25, up to the last limit.
-_LEAST_TRAINING, _MOST_TRAINING, _MOST_ON_LARGE = 1_600, 4_000, 12_000
+# Weights are fitted to an eighth of the rows, within these limits.
+_LEAST_TRAINING, _MOST_TRAINING = 1_600, 4_000
+# A large mesh can afford more: one row in 25, up to this many.
+_MOST_ON_LARGE = 12_000
 _ESTIMATE_SAMPLE = 700
 _FEWEST_TO_FIT = 16
 # About what a node of a tree takes.
