@@ -1,7 +1,6 @@
 """Array idioms that the whole core shares."""
 
 from array import array
-from struct import Struct
 from typing import Any
 
 import numpy as np
@@ -15,8 +14,6 @@ _GOLDEN = np.uint32(0x9E3779B1)
 _HASH_ATTEMPTS, _FEWEST_TO_HASH = 3, 300
 # For so many keys, two passes of radix sort are quickest. The result does not depend on it.
 _RADIX_COUNTS = range(1_000, 400_000)
-# `Struct.pack` reads each number three times, which is slow for a list too long for the cache.
-_MOST_TO_PACK = 100_000
 _UFUNC_AT_IS_FAST = np.lib.NumpyVersion(np.__version__) >= "1.25.0"
 
 
@@ -37,6 +34,16 @@ def scatter(table: Array, places: Array, values: Array | int) -> None:
 def starts_of(sizes: Array) -> Array:
     """Where each group begins when groups of these sizes lie end to end."""
     return np.subtract(np.add.accumulate(sizes, dtype=INDEX), sizes, dtype=INDEX, casting="unsafe")
+
+
+def sizes_of(starts: Array, total: int) -> Array:
+    """The inverse of `starts_of`. `np.diff` takes ten times as long to pad a short array."""
+    return np.concatenate([starts[1:], [total]]) - starts
+
+
+def differences(values: Array, before: int = 0) -> Array:
+    """Each value less the one before it."""
+    return values - np.concatenate([[before], values[:-1]])
 
 
 def owners_of(sizes: Array) -> Array:
@@ -227,9 +234,9 @@ def by_rows(columns: Array, dtype: DTypeLike) -> Array:
 
 def from_list(values: list[int]) -> Array:
     """For numbers that are not negative. Twice as fast as numpy's own conversions."""
-    if len(values) > _MOST_TO_PACK:
-        return np.frombuffer(array("I", values), INDEX)
-    return np.frombuffer(bytearray(Struct(f"{len(values)}I").pack(*values)), INDEX)
+    numbers = array("I")
+    numbers.fromlist(values)
+    return np.frombuffer(numbers, INDEX)
 
 
 def pair_keys(a: Array, b: Array, count: int) -> Array:

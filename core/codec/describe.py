@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..arrays import Array
+from ..arrays import Array, differences
 from ..mesh import SceneObject
 from .batches import member_counts, read_batch
 from .connectivity.section import bound_bits
@@ -99,4 +99,4 @@ def _mesh_infos(entry: MeshEntry, sections: list[Section], names: list[str]) -> 
 def _shares(total: int, weights: Array) -> list[int]:
     """Whole numbers in proportion to the weights, which add up to `total`."""
     ends = np.rint(total * (np.cumsum(weights) / max(weights.sum(), 1))).astype(np.int64)
-    return np.diff(ends, prepend=0).tolist()
+    return differences(ends).tolist()

@@ -14,6 +14,7 @@ from ..arrays import (
     number_groups,
     owners_of,
     ranges,
+    sizes_of,
     stable_order,
     starts_of,
 )
@@ -78,7 +79,7 @@ def repeat_conquest(conquest: Conquest, prototypes: Prototypes) -> Conquest:
         return (3 * triangles + half_edges % 3).astype(INDEX)
 
     spokes = conquest.spokes[ranges(starts_of(sizes[prototypes.pieces])[prototype], sizes)]
-    steps = np.diff(conquest.first_steps, append=len(conquest.fan_sizes))[prototype]
+    steps = sizes_of(conquest.first_steps, len(conquest.fan_sizes))[prototype]
     first_steps = starts_of(steps)
     handle_prototype = np.searchsorted(conquest.first_steps, conquest.handle_steps, "right") - 1
     genus = np.bincount(handle_prototype, minlength=len(prototypes.pieces))

@@ -13,6 +13,8 @@ def test_groups_that_lie_end_to_end(sizes):
     array = np.array(sizes, np.int32)
     items = [(group, place) for group, size in enumerate(sizes) for place in range(size)]
     assert arrays.starts_of(array).tolist() == [sum(sizes[:i]) for i in range(len(sizes))]
+    assert arrays.sizes_of(arrays.starts_of(array), sum(sizes)).tolist() == sizes
+    assert arrays.differences(np.cumsum(array) - 7, -7).tolist() == sizes
     assert arrays.owners_of(array).tolist() == [group for group, _ in items]
     assert arrays.places_in(array).tolist() == [place for _, place in items]
     starts = -10 * arrays.indices(len(sizes))

@@ -6,7 +6,17 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...arrays import INDEX, Array, inverse, occurrence, owners_of, run_heads, run_sizes, starts_of
+from ...arrays import (
+    INDEX,
+    Array,
+    differences,
+    inverse,
+    occurrence,
+    owners_of,
+    run_heads,
+    run_sizes,
+    starts_of,
+)
 from ...mesh import DOMAINS, Mesh
 from ..values.quantization import Grid
 from .contents import attribute_entries, deflated
@@ -80,7 +90,7 @@ def write_batch(
             root_faces = occurrence(joined.owners("FACE")[faces])[inverse(faces)[joined.root_faces]]
     heads = run_heads(owner)
     writer.number(np.count_nonzero(heads))
-    write_integers(writer, np.diff(owner[heads], prepend=0))
+    write_integers(writer, differences(owner[heads]))
     write_integers(writer, run_sizes(heads))
     write_integers(writer, root_faces)
     for grid in grids:

@@ -86,7 +86,8 @@ class CanonicalTopology:
         polygons, vertex = self.polygons, self.vertices.of_corner
         sides = indices(len(vertex))
         if self.is_manifold and not self.is_wire.any():
-            firsts = np.flatnonzero((polygons.twin < 0) | (sides < polygons.twin))
+            # As an unsigned number, a boundary's -1 comes after every side.
+            firsts = np.flatnonzero(sides.view(np.uint32) < polygons.twin.view(np.uint32))
             # The spare last entry takes the writes for boundary sides, whose twin is -1.
             edge = np.empty(len(sides) + 1, INDEX)
             edge[firsts] = numbers = indices(len(firsts))

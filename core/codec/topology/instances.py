@@ -2,9 +2,7 @@
 
 from typing import NamedTuple
 
-import numpy as np
-
-from ...arrays import Array, gather, indices, inverse, ranges, starts_of
+from ...arrays import Array, gather, indices, inverse, ranges, sizes_of, starts_of
 from ...surface.gluing import Polygons
 from ..entropy.stream import Reader
 from ..values.context import Pieces, read_originals
@@ -34,7 +32,7 @@ def unique_pieces(original: Array, fans: Elements, pieces: Pieces) -> UniquePiec
     polygons, is_kept = fans.polygons, original == indices(len(original))
     if is_kept.all():
         return UniquePieces(fans, pieces, *[indices(len(polygons.twin))] * 2)
-    sizes = np.diff(pieces.first_corners, append=len(polygons.twin))
+    sizes = sizes_of(pieces.first_corners, len(polygons.twin))
     corners = ranges(pieces.first_corners[is_kept], sizes[is_kept])
     place = inverse(corners, len(polygons.twin) + 1)
     face_sizes = polygons.face_sizes[place[starts_of(polygons.face_sizes)] >= 0]

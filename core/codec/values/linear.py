@@ -12,7 +12,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...arrays import Array, gather, inverse, stable_order
+from ...arrays import Array, by_rows, gather, inverse, stable_order
 from .planes import TangentPlanes, memory_for
 from .stencil import SLOTS, Stencil
 from .weights import CHUNK, ONE, SHIFT, Weights, widened
@@ -37,8 +37,9 @@ class LinearPredictor(NamedTuple):
         values = self._restore_in_order(residuals, order, place, wraps=False)
         if not np.array_equal(values, narrow := values.astype(np.int32)):
             narrow = self._restore_in_order(residuals, order, place, wraps=True).astype(np.int32)
-        return np.ascontiguousarray(gather(narrow, place)[:, : residuals.shape[1]])
+        return by_rows(gather(narrow, place)[:, : residuals.shape[1]], np.int32)
 
+    @np.errstate(divide="ignore")
     def _restore_in_order(self, residuals: Array, order: Array, place: Array, wraps: bool) -> Array:
         """The rows `widened`, and sorted by level, so that each is a slice."""
         ends = np.cumsum(np.bincount(self.stencil.level)).tolist()
@@ -95,9 +96,8 @@ def _restore_on_planes(
     for level in levels:
         planes, residuals = planes_of(level.stop - level.start), rows[level]
         planes.fit(values, slots[:, level], weights[level])
-        last = residuals[:, 2]
-        last -= planes.rise(first_two[level])
-        residuals.put(planes.axes, planes.prediction + residuals)
+        np.subtract(planes.third, planes.rise(first_two[level]), planes.third)
+        residuals.put(planes.axes, np.add(planes.prediction, residuals, planes.prediction))
         yield level
 
 

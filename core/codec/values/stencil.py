@@ -63,7 +63,7 @@ def stencil_of(elements: Elements) -> Stencil:
         np.less(gather(levels, slot), level, is_known)
     features[SLOTS] = features[:SLOTS].sum(axis=0, dtype=np.uint8)
     features[SLOTS + 1] = size
-    valence = np.bincount(elements.of_corner + 1, minlength=count + 1)[1:]
+    valence = np.bincount(np.add(elements.of_corner, 1, dtype=np.intp), minlength=count + 1)[1:]
     valence = np.append(np.minimum(valence, 12), 0).astype(np.uint8)
     features[SLOTS + 2] = valence[:-1]
     features[SLOTS + 3 : SLOTS + 6] = gather(valence, slots[:3]) * known[:3]

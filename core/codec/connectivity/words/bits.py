@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ....arrays import Array, bit_lengths, places_in, starts_of
+from ....arrays import Array, bit_lengths, differences, places_in, starts_of
 from ...damage import damaged
 
 # Counts are below 2**31, so their gamma codes have at most this many bits after the leading 1.
@@ -51,7 +51,7 @@ class BitReader:
 
     def counts(self, how_many: int) -> Array:
         ends = np.flatnonzero(self.rest[: how_many * (_WIDEST + 1)])[:how_many]
-        widths = np.diff(ends, prepend=-1) - 1
+        widths = differences(ends, -1) - 1
         if len(ends) < how_many or widths.max(initial=0) > _WIDEST:
             raise damaged("a count is cut short or too large")
         self.bits(int(widths.sum()) + how_many)

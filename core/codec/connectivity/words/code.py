@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ....arrays import INDEX, Array, bit_lengths, owners_of, starts_of
+from ....arrays import INDEX, Array, bit_lengths, differences, owners_of, starts_of
 from ....errors import FormatError
 from ....surface.halfedges import HalfEdges
 from ....wood.colorient import Arrows
@@ -83,7 +83,7 @@ def _read_trees(reader: BitReader, pieces: int, vertex_limit: int) -> tuple[Arra
     if pieces and ends[-1] == len(depth):
         reader.require(room + 1)
         raise _over_limit(f"{vertex_limit:,} vertices")
-    lengths = np.diff(ends, prepend=-1)
+    lengths = differences(ends, -1)
     vertices = (lengths + 1) // 2
     if (vertices < 4).any():
         raise damaged("a piece has fewer than four vertices")

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ....arrays import INDEX, Array, places_in, run_sizes, stable_order, starts_of
+from ....arrays import INDEX, Array, differences, places_in, run_sizes, stable_order, starts_of
 from ....surface.halfedges import HalfEdges
 from ....wood.colorient import OUTER, Arrows, root_sides
 from ...damage import damaged
@@ -130,7 +130,7 @@ def _ingoing_runs(words: Words, receivers: Array) -> Array:
     zeros = np.flatnonzero(word == 0)
     if not np.array_equal(np.searchsorted(zeros, np.cumsum(lengths + 2)), np.cumsum(receivers)):
         raise damaged("the two words disagree on the edges of colour 0")
-    return np.diff(zeros, prepend=-1) - 1
+    return differences(zeros, -1) - 1
 
 
 def _add_color_1(slots: _Brins, words: Words) -> tuple[_Brins, _Nesting]:

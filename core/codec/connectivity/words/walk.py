@@ -9,7 +9,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ....arrays import INDEX, Array, indices, inverse, ranges
+from ....arrays import INDEX, Array, indices, inverse, ranges, sizes_of
 from ....graphs.components import cycle_order
 from ....surface.halfedges import HalfEdges
 from ....wood.colorient import Arrows, color_graph, root_sides
@@ -55,7 +55,7 @@ def reorder_between_walks(first_slots: Array, ends: Array, count: int) -> Array:
     successor[np.roll(firsts, -1) - 1] = firsts
     successor[after - 1] = after[:, ::-1]
     segments = cycle_order(successor, firsts)
-    return ranges(starts[segments], np.diff(starts, append=count)[segments])
+    return ranges(starts[segments], sizes_of(starts, count)[segments])
 
 
 def words_of(half_edges: HalfEdges, arrows: Arrows, roots: Array) -> tuple[Words, Array]:
@@ -84,7 +84,7 @@ def words_of(half_edges: HalfEdges, arrows: Arrows, roots: Array) -> tuple[Words
     is_arrival[first_slots] = True
     piece = np.searchsorted(first_slots, ends[:, 0], "right") - 1
     genus = np.bincount(piece, minlength=len(roots)) // 2
-    vertices = (np.diff(first_slots, append=len(slots)) - 4 * genus) // 2 + 1
+    vertices = (sizes_of(first_slots, len(slots)) - 4 * genus) // 2 + 1
     tree = descends[slots[~arrows.special[slots]]].astype(np.uint8)
     words = Words(vertices, genus, tree, ends, color[slots[ends]], crossings)
     return words, half_edges.origin[slots[is_arrival]]

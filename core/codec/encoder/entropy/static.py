@@ -4,7 +4,7 @@ from typing import Self
 
 import numpy as np
 
-from ....arrays import Array, gather, starts_of
+from ....arrays import Array, differences, gather, starts_of
 from ...entropy.integers import TOP_TOKEN
 from ...entropy.static import (
     EXCEPTIONS_ORDER,
@@ -117,7 +117,7 @@ def _write_lists(
 def _write_parts(head: BitWriter, rest: BitWriter, symbols: Array, counts: Array) -> None:
     counts = counts[counts.any(axis=1)]
     tops = TOP_TOKEN - (counts[:, ::-1] > 0).argmax(axis=1)
-    head.numbers(folded(np.diff(tops, prepend=0)))
+    head.numbers(folded(differences(tops)))
     if not tops.any():
         head.extend(rest)
         return
@@ -135,7 +135,7 @@ def _write_roots(head: BitWriter, counts: Array, sizes: Array, alphabets: Array)
     """Write each part's table in its cheapest kind, and return the roots. `counts` is by entry."""
     starts = starts_of(alphabets)
     roots = np.rint(np.sqrt(counts) / _ROOT_STEP).astype(np.int64)
-    steps = np.diff(roots, prepend=0)
+    steps = differences(roots)
     steps[starts] = roots[starts]
     given, costs = {ROOTS: roots, STEPS: folded(steps)}, np.empty((3, len(sizes)))
     weights = roots * roots

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ....arrays import Array, inverse
+from ....arrays import Array, differences, inverse
 from ...entropy.tree import as_feature
 from ...topology import order
 from ...topology.canonical import CanonicalTopology
@@ -38,4 +38,4 @@ def _write_faces(writer: Writer, faces: Array, topology: CanonicalTopology, inde
 
 def _write_permutation(writer: Writer, items: Array, predicted: Array) -> None:
     """How far each item stands from the item before, in the predicted order."""
-    write_integers(writer, np.diff(inverse(predicted)[items], prepend=-1))
+    write_integers(writer, differences(inverse(predicted)[items], -1))

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ....arrays import Array, first_equal_run, first_of_each, gather, indices
+from ....arrays import Array, first_equal_run, first_of_each, gather, indices, sizes_of
 from ...entropy.tree import as_feature
 from ...topology.canonical import CanonicalTopology, faces_of
 from ...topology.instances import UniquePieces, unique_pieces
@@ -48,7 +48,7 @@ def write_unique_pieces(
     """Say which instances have the same integer `rows` on their corners as an earlier one."""
     original = indices(len(pieces.prototype))
     if pieces.has_instances:
-        sizes = np.diff(pieces.first_corners, append=len(rows))
+        sizes = sizes_of(pieces.first_corners, len(rows))
         original = first_equal_run([np.repeat(pieces.prototype, sizes), *rows.T], sizes)
     write_originals(writer, original, pieces)
     return unique_pieces(original, fans, pieces)

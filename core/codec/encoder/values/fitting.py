@@ -4,7 +4,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from ....arrays import Array, gather, run_heads, scramble, stable_order
+from ....arrays import Array, gather, run_heads, scramble, sizes_of, stable_order
 from ...entropy.tree import Tree
 from ...values.stencil import FEATURE_COUNT, SLOTS, Stencil
 from ...values.weights import PRECISION, Weights
@@ -138,7 +138,7 @@ def _grow_classes(
     weighted = grams.take(order, 1, None, "wrap")
     weighted *= gather(importance, order)
     statistics[:, :-1] = np.add.reduceat(weighted, starts, axis=1).T
-    statistics[:, -1] = np.diff(starts, append=len(order))
+    statistics[:, -1] = sizes_of(starts, len(order))
     features = features.take(gather(order, starts), axis=1)
     questions, _ = questions_about(features)
     answers = gather(features, questions[0]) <= questions[1, :, None].astype(np.uint8)

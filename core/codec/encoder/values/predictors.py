@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ....arrays import Array, bit_lengths, gather
+from ....arrays import Array, bit_lengths, differences, gather
 from ...values.context import PredictionContext
 from ...values.elements import Elements
 from ...values.linear import LinearPredictor
@@ -37,7 +37,7 @@ def write_predicted(writer: Writer, rows: Array, context: PredictionContext, smo
     for palette in palettes:
         writer.number(len(palette))
         if len(palette):
-            write_integers(writer, np.diff(palette, prepend=0))
+            write_integers(writer, differences(palette))
     _write_predictor(writer, predictor)
     write_residuals(writer, _residuals(predictor, ranks), context.elements, predictor.hints)
 
@@ -95,6 +95,7 @@ def _residuals(predictor: Predictor, rows: Array) -> Array:
     return rows - predictor.constant
 
 
+@np.errstate(divide="ignore")
 def _linear_residuals(linear: LinearPredictor, rows: Array, members: Array) -> Array:
     """What `LinearPredictor.restore` needs for these elements."""
     residuals, wide_rows = gather(rows, members), widened(rows)
