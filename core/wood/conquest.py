@@ -88,7 +88,8 @@ class Traversal:
         self._half_edges = half_edges
         self._twin = memoryview(np.ascontiguousarray(half_edges.twin))
         self._origin = memoryview(np.ascontiguousarray(half_edges.origin))
-        self._target = array("i", half_edges.target.tobytes())
+        # By half-edge: the vertex opposite it in its triangle.
+        self._apex = array("i", of_previous(half_edges.origin).tobytes())
         self._counterclockwise = array("i", of_previous(half_edges.twin).tobytes())
         # By half-edge: the twin of the next one in its triangle.
         self._across = array("i", of_next(half_edges.twin).tobytes())
@@ -101,15 +102,13 @@ class Traversal:
 
     def conquer(self, roots: Array) -> Steps[Conquest]:
         """Conquer one piece from each root, a half-edge that runs from v1 to v0."""
-        front, twin, target = self.front, self._twin, self._target
-        oracle = self._oracle()
-        first_conquests = []
+        front, twin, origin = self.front, self._twin, self._origin
+        oracle, first_conquests = self._oracle(), front.first_conquests
         for root, second, third in zip(
             roots.tolist(), next_side(roots).tolist(), previous_side(roots).tolist(), strict=True
         ):
-            first_conquests.append(len(front.order))
             self._out.extend((twin[root], twin[third], twin[second]))
-            outer = target[root], target[third], target[second]
+            outer = origin[second], origin[root], origin[third]
             valences = [2 - self._status[vertex] for vertex in outer]
             for corner, vertex in enumerate(outer, len(self._out) - 3):
                 self._status[vertex] = corner
@@ -117,7 +116,7 @@ class Traversal:
                 yield min(len(front.order) / len(self._status), 1.0)
         handles, out = np.array(front.handles, INDEX), from_list(self._out)
         self.corner_vertices = gather(self._half_edges.origin, out)
-        self.order, self.counts = from_list(front.order), from_list(front.counts)
+        self.order, self.counts = front.conquests()
         fan_sizes = np.insert(self.counts + 1, first_conquests, 1)
         first_spokes = np.insert(gather(out, self.order), first_conquests, roots)
         return Conquest(
@@ -146,32 +145,44 @@ class Traversal:
     def _oracle(self) -> Oracle:
         # These run for every vertex, and local variables are faster than attributes.
         out, status, exterior = self._out, self._status, self.front.exterior
-        target, counterclockwise, across = self._target, self._counterclockwise, self._across
+        apex, counterclockwise, across = self._apex, self._counterclockwise, self._across
         not_free, order = self.not_free, self.front.order
 
         # A corner is free if no exterior edge leads to a vertex that has been reached.
         def probe(corner: int, left: int, right: int, count: int) -> bool:
-            spoke = last = out[corner]
-            unseen = count
-            while unseen:
-                if status[target[last := counterclockwise[last]]] >= 0:
-                    not_free.extend((len(order), corner, left, right, count))
-                    return False
-                unseen -= 1
-            while spoke != last:
-                exterior.append(~status[vertex := target[ahead := counterclockwise[spoke]]])
-                status[vertex] = len(out)
-                out.append(across[spoke])
-                spoke = ahead
-            out[left] = across[last]
+            spoke, inward = out[corner], out[left]
+            if status[first := apex[spoke]] >= 0 or status[last := apex[inward]] >= 0:
+                not_free.extend((len(order), corner, left, right, count))
+                return False
+            ahead, unseen = counterclockwise[spoke], count - 2
+            if unseen:
+                between = ahead
+                while unseen:
+                    if status[apex[between]] >= 0:
+                        not_free.extend((len(order), corner, left, right, count))
+                        return False
+                    between = counterclockwise[between]
+                    unseen -= 1
+                while ahead != between:
+                    exterior.append(~status[first])
+                    status[first] = len(out)
+                    out.append(across[spoke])
+                    first, spoke, ahead = apex[ahead], ahead, counterclockwise[ahead]
+            exterior.append(~status[first])
+            status[first] = len(out)
+            out.append(across[spoke])
+            exterior.append(~status[last])
+            status[last] = len(out)
+            out.append(across[ahead])
+            out[left] = counterclockwise[inward]
             return True
 
         def probe_one(corner: int, left: int, right: int, fresh: int) -> int:
-            ahead = counterclockwise[spoke := out[corner]]
-            if (edges := status[vertex := target[ahead]]) >= 0:
+            if (edges := status[vertex := apex[spoke := out[corner]]]) >= 0:
                 not_free.extend((len(order), corner, left, right, 1))
                 return -1
-            status[vertex], out[left] = fresh, across[ahead]
+            status[vertex] = fresh
+            out[left] = counterclockwise[out[left]]
             out.append(across[spoke])
             return ~edges
 
@@ -212,7 +223,7 @@ class Traversal:
         `halves` are their four half-edges. `meetings` has (distance, corner) for the first three.
         """
         distances, corners = zip(*meetings, strict=True)
-        vertex = self._target[halves[1]]
+        vertex = self._origin[halves[3]]
         last = next(
             corner
             for corner in (self._status[vertex], *self._cut_corners[vertex])

@@ -10,17 +10,20 @@ mesh, and the decoder from the coded valences.
 
 from collections import deque
 from collections.abc import Callable, Iterator
-from itertools import repeat
 from typing import NamedTuple
+
+import numpy as np
+
+from ..arrays import INDEX, Array, from_list, gather, scatter
 
 # The count of exterior edges that marks a conquered corner.
 CONQUERED = -1
+# Added to the count of a corner that was found not free, so that it is not tried until that may
+# have changed. No valence is as high, and Python is slower with numbers from 2 ** 30 up.
+BLOCKED = 400_000_000
 # Added to the counts of the two corners on the base edge (v0, v1), so that they are never tried.
-PINNED = 1 << 29
-_HALF_PINNED = PINNED // 2
-# Corners with 0, 1 and 2 exterior edges each have a queue.
-_QUEUES = 3
-_TRIES_PER_YIELD = 1 << 14
+PINNED = 2 * BLOCKED
+_CORNERS_PER_YIELD = 1 << 14
 
 Probe = Callable[[int, int, int, int], bool]
 ProbeOne = Callable[[int, int, int, int], int]
@@ -57,13 +60,13 @@ class Oracle(NamedTuple):
 class Front:
     """Corners are numbered as they are made. Left and right are as seen looking outwards.
 
-    left, right  by corner: its neighbours on the front; a conquered corner keeps its last ones
-    exterior     by corner: its number of exterior edges, plus PINNED, or CONQUERED
-    order        the conquered corners
-    counts       along `order`: the number of exterior edges that the corner had when conquered
-    cuts         (new corner, old corner) for each corner that a special edge cut in two
-    pieces       by piece: its corner v0; v1 and v2 are the next two
-    handles      by handle: the number of corners conquered before it
+    left, right      by corner: its neighbours on the front; a conquered one keeps its last ones
+    exterior         by corner: its exterior edges, perhaps plus BLOCKED or PINNED; or CONQUERED
+    order            the conquered corners
+    cuts             (new corner, old corner) for each corner that a special edge cut in two
+    pieces           by piece: its corner v0; v1 and v2 are the next two
+    first_conquests  by piece: the number of corners conquered before it
+    handles          by handle: the same
     """
 
     def __init__(self) -> None:
@@ -71,19 +74,27 @@ class Front:
         self.right: list[int] = []
         self.exterior: list[int] = []
         self.order: list[int] = []
-        self.counts: list[int] = []
         self.cuts: list[tuple[int, int]] = []
         self.pieces: list[int] = []
+        self.first_conquests: list[int] = []
         self.handles: list[int] = []
-        self._queues: tuple[deque[int], ...] = tuple(deque() for _ in range(_QUEUES))
+        # Pairs of a conquered corner and the count that it had, where that is not 1.
+        self._other_counts: list[int] = []
+        # For the counts 0, 1 and 2. Lists under iterators are quicker than deques.
+        self._queues: tuple[list[int], ...] = [], [], []
+        self._queue_heads = iter(self._queues[1]), iter(self._queues[2])
         self._retry: deque[int] = deque()
-        self._blocked: set[int] = set()
         self._next_untried = 0
 
     def count(self, corner: int) -> int:
         """The number of exterior edges of a corner on the front."""
-        count = self.exterior[corner]
-        return count - PINNED if count >= _HALF_PINNED else count
+        return (self.exterior[corner] + 1) % BLOCKED - 1
+
+    def conquests(self) -> tuple[Array, Array]:
+        """`order`, and the number of exterior edges that each of its corners had."""
+        order, counts = from_list(self.order), np.ones(len(self.left), INDEX)
+        scatter(counts, *from_list(self._other_counts).reshape(-1, 2).T)
+        return order, gather(counts, order)
 
     def conquer_piece(self, valences: list[int], oracle: Oracle) -> Iterator[None]:
         """Conquer a closed surface from a root face whose v0, v1, v2 have these valences.
@@ -92,6 +103,7 @@ class Front:
         """
         v0, v1, v2 = range(len(self.left), len(self.left) + 3)
         self.pieces.append(v0)
+        self.first_conquests.append(len(self.order))
         self.left += (v2, v0, v1)
         self.right += (v1, v2, v0)
         self.exterior += (valences[0] - 2 + PINNED, valences[1] - 2 + PINNED, valences[2] - 2)
@@ -111,86 +123,111 @@ class Front:
     def _conquer_free_corners(self, oracle: Oracle) -> bool:
         """Try a batch of corners, fewest exterior edges first. True if none is left to try.
 
-        This loop runs for every vertex, so the commonest count, 1, has a path of its own.
+        This runs for every vertex, so the counts 0 and 1 have loops of their own. An entry of a
+        queue is stale once the corner's count has changed.
         """
         left, right, exterior = self.left, self.right, self.exterior
-        order, counts, blocked = self.order, self.counts, self._blocked
-        (none, one, two), (probe, probe_one, closed, _) = self._queues, oracle
-        push, fresh = (none.append, one.append, two.append), len(left)
-        for _ in repeat(None, _TRIES_PER_YIELD):
-            # A queue entry is stale once the corner's count has changed.
-            if none:
-                if exterior[corner := none.popleft()]:
+        order, other_counts = self.order, self._other_counts
+        none, one, two = queues = self._queues
+        (ones, twos), (probe, probe_one, closed, _) = self._queue_heads, oracle
+        fresh = len(left)
+        limit = fresh + _CORNERS_PER_YIELD
+        while fresh < limit:
+            for corner in none:
+                if exterior[corner]:
                     continue
-                before, after, count = left[corner], right[corner], 0
+                before = left[corner]
+                after = right[corner]
                 if closed:
                     closed(corner, before)
-            elif one:
-                if exterior[corner := one.popleft()] != 1 or corner in blocked:
-                    continue
-                before, after = left[corner], right[corner]
-                if (reached := probe_one(corner, before, after, fresh)) < 0:
-                    blocked.add(corner)
-                    continue
-                # The same steps as below, for one newly reached corner.
                 exterior[corner] = CONQUERED
                 order.append(corner)
-                counts.append(1)
+                other_counts.append(corner)
+                other_counts.append(0)
+                left[after] = before
+                right[before] = after
+                # The edge between the two neighbours was a chord, and has joined the front.
                 exterior[after] = remaining = exterior[after] - 1
-                if remaining < _QUEUES:
-                    push[remaining](after)
+                if remaining < 3:
+                    queues[remaining].append(after)
+                elif remaining >= BLOCKED:
+                    self._enqueue(after)
                 exterior[before] = remaining = exterior[before] - 1
-                if remaining < _QUEUES:
-                    push[remaining](before)
-                exterior.append(reached)
-                right.append(after)
-                left.append(before)
-                if reached < _QUEUES:
-                    push[reached](fresh)
-                left[after] = right[before] = fresh
-                fresh += 1
-                continue
-            else:
-                while two:
-                    if exterior[corner := two.popleft()] == 2:
-                        count = 2
-                        break
-                else:
-                    corner, count = self._next_with_three_or_more()
-                    if corner < 0:
-                        return True
-                before, after = left[corner], right[corner]
-                if corner in blocked or not probe(corner, before, after, count):
-                    blocked.add(corner)
-                    continue
-            exterior[corner] = CONQUERED
-            order.append(corner)
-            counts.append(count)
-            exterior[after] = remaining = exterior[after] - 1
-            if remaining < _QUEUES:
-                push[remaining](after)
-            exterior[before] = remaining = exterior[before] - 1
-            if remaining < _QUEUES:
-                push[remaining](before)
+                if remaining < 3:
+                    queues[remaining].append(before)
+                elif remaining >= BLOCKED:
+                    self._enqueue(before)
+            none.clear()
 
-            # Put the newly reached corners in its place, from right to left.
-            if count:
-                while count:
+            if one:
+                for corner in ones:
+                    if exterior[corner] != 1:
+                        continue
+                    before = left[corner]
+                    after = right[corner]
+                    if (reached := probe_one(corner, before, after, fresh)) < 0:
+                        exterior[corner] += BLOCKED
+                        continue
+                    exterior[corner] = CONQUERED
+                    order.append(corner)
+                    exterior[after] = remaining = exterior[after] - 1
+                    if remaining < 3:
+                        queues[remaining].append(after)
+                    exterior[before] = remaining = exterior[before] - 1
+                    if remaining < 3:
+                        queues[remaining].append(before)
+                    exterior.append(reached)
                     right.append(after)
                     left.append(before)
-                    if (remaining := exterior[fresh]) < _QUEUES:
-                        push[remaining](fresh)
-                    left[after] = right[before] = after = fresh
+                    if reached < 3:
+                        queues[reached].append(fresh)
+                    left[after] = right[before] = fresh
                     fresh += 1
-                    count -= 1
+                    if none or fresh > limit:
+                        break
+                else:
+                    one.clear()
+                    ones = iter(one)
+                if one:
+                    continue
+
+            for corner in twos:
+                if exterior[corner] == 2:
+                    count = 2
+                    break
             else:
-                left[after], right[before] = before, after
-                # The edge between the two neighbours was a chord, and has joined the front.
-                if after in blocked:
-                    self._unblock(after)
-                if before in blocked:
-                    self._unblock(before)
-        return False
+                two.clear()
+                twos = iter(two)
+                corner, count = self._next_with_three_or_more()
+                if corner < 0:
+                    break
+            before = left[corner]
+            after = right[corner]
+            if not probe(corner, before, after, count):
+                exterior[corner] += BLOCKED
+                continue
+            exterior[corner] = CONQUERED
+            order.append(corner)
+            other_counts.append(corner)
+            other_counts.append(count)
+            exterior[after] = remaining = exterior[after] - 1
+            if remaining < 3:
+                queues[remaining].append(after)
+            exterior[before] = remaining = exterior[before] - 1
+            if remaining < 3:
+                queues[remaining].append(before)
+            # Put the newly reached corners in its place, from right to left.
+            while count:
+                right.append(after)
+                left.append(before)
+                if (remaining := exterior[fresh]) < 3:
+                    queues[remaining].append(fresh)
+                left[after] = after = fresh
+                fresh += 1
+                count -= 1
+            right[before] = after
+        self._queue_heads = ones, twos
+        return fresh < limit
 
     def _next_with_three_or_more(self) -> tuple[int, int]:
         """The next corner and its count, or (-1, 0) if there is none.
@@ -199,30 +236,29 @@ class Front:
         """
         exterior, retry = self.exterior, self._retry
         for corner in range(self._next_untried, len(exterior)):
-            if exterior[corner] > 2 and exterior[corner] < _HALF_PINNED:
+            if exterior[corner] > 2 and exterior[corner] < BLOCKED:
                 self._next_untried = corner + 1
                 return corner, exterior[corner]
         self._next_untried = len(exterior)
         while retry:
-            if 2 < exterior[corner := retry.popleft()] < _HALF_PINNED:
+            if 2 < exterior[corner := retry.popleft()] < BLOCKED:
                 return corner, exterior[corner]
         return -1, 0
 
-    def _unblock(self, corner: int) -> None:
-        self._blocked.discard(corner)
-        if self.exterior[corner] >= _QUEUES:
-            self._retry.append(corner)
-
     def _enqueue(self, corner: int) -> None:
-        self._unblock(corner)
-        if 0 <= self.exterior[corner] < _QUEUES:
-            self._queues[self.exterior[corner]].append(corner)
+        """Unblock a corner and queue it, unless it is pinned."""
+        if 0 <= (count := self.exterior[corner]) < PINNED - 1:
+            self.exterior[corner] = count = count % BLOCKED
+            (self._queues[count] if count < 3 else self._retry).append(corner)
 
     def _split_and_merge(self, ends: list[ChordEnd]) -> None:
         """Conquer two crossing chords. One splits the front, and the other merges it again."""
         left, right, exterior = self.left, self.right, self.exterior
         left_parts = [end.corner for end in ends]
         right_parts = []
+        for corner in left_parts:
+            if exterior[corner] < PINNED - 1:
+                exterior[corner] %= BLOCKED
         # Cut from the last end to the first, so that the earlier ends' places stay valid.
         for corner, place in reversed(ends):
             part, after = len(left), right[corner]

@@ -4,19 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ...arrays import (
-    INDEX,
-    Array,
-    first_equal_pair,
-    gather,
-    indices,
-    inverse,
-    ranges,
-    scatter,
-    starts_of,
-)
-from ...surface.halfedges import HalfEdges, of_next, of_previous
-from ..damage import require
+from ...arrays import INDEX, Array, gather, indices, inverse, ranges, sizes_of, starts_of
+from ...surface.halfedges import HalfEdges, of_previous
 
 # One more role: a real vertex that lies opposite the diagonal in each split quad around it.
 TIP = 3
@@ -67,7 +56,7 @@ def with_instances(
     sizes = 3 * piece_sizes
     starts = starts_of(sizes)
     first_vertices = np.minimum.reduceat(half_edges.origin, starts)
-    vertex_counts = np.diff(first_vertices, append=half_edges.vertex_count)[prototype]
+    vertex_counts = sizes_of(first_vertices, half_edges.vertex_count)[prototype]
     first_vertices, starts, sizes = first_vertices[prototype], starts[prototype], sizes[prototype]
     source = ranges(starts, sizes)
     origin = gather(half_edges.origin, source) + np.repeat(
@@ -78,15 +67,3 @@ def with_instances(
     return CanonicalClosure(
         HalfEdges(origin.astype(INDEX), twin.astype(INDEX), len(role)), role, sizes // 3, prototype
     )
-
-
-def twins_of(origin: Array, vertex_count: int) -> Array:
-    """Pair decoded half-edges. Raises FormatError unless they form closed, simple surfaces."""
-    own, first = indices(len(origin)), first_equal_pair(origin, of_next(origin), vertex_count)
-    seconds = np.flatnonzero(first != own)
-    twin = first.copy()
-    scatter(twin, gather(first, seconds), seconds.astype(INDEX))
-    # If half are seconds and every first got one, no edge has three, whichever write numpy kept.
-    is_paired = 2 * len(seconds) == len(own) and (twin != own).all()
-    require(is_paired and (origin != gather(origin, twin)).all(), "its faces do not form a surface")
-    return twin

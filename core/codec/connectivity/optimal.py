@@ -17,7 +17,7 @@ from ...surface.halfedges import from_triangles, next_side, of_next, of_previous
 from ..damage import damaged, require
 from ..entropy import rans
 from ..entropy.bits import read_varint
-from .canonical import twins_of
+from .twins import twins_of
 
 # By rANS symbol: its four letters of the word, and its range. A 0 is three times as likely as a 1.
 LETTERS = indices(16)[:, None] >> np.array([3, 2, 1, 0]) & 1

@@ -5,20 +5,31 @@ from typing import Any
 
 import numpy as np
 
-from ...arrays import INDEX, Array, from_list, gather, indices, interleave, owners_of, starts_of
-from ...graphs.components import roots_of
+from ...arrays import Array, gather, interleave
+from ...surface.halfedges import HalfEdges
 from ...wood.front import ChordEnd, Front, Oracle, Probe, ProbeOne
 from ..damage import damaged, require
 from ..entropy.integers import read_bounded
 from ..entropy.stream import Reader
 from ..entropy.tree import Tree
 from . import tokens
+from .fans import fans_of_front
+from .twins import twins_in_fans
 
 _NUMBERS_PER_HANDLE = 8
+# In place of a count: the corner is not free; the vertex's valence has an excess.
+_NOT_FREE, _HAS_EXCESS = -1, -2
+_VALENCE: list[int] = tokens.LEAST_VALENCE.tolist()
+_OPEN_ENDED: list[bool] = tokens.OPEN_ENDED.tolist()
+_COUNTS: list[int] = np.where(tokens.OPEN_ENDED, _HAS_EXCESS, tokens.LEAST_VALENCE - 3).tolist()
+_COUNTS[tokens.NOT_FREE] = _NOT_FREE
+
+Stream = list[tuple[int, int, int]]
+"""For each token: its vertex's state, its count of exterior edges, and its least valence."""
 
 
-def read_valences(reader: Reader, vertex_limit: int) -> tuple[Array, Array, Array]:
-    """The origin of each half-edge in order of conquest, each vertex's role, each piece's size."""
+def read_valences(reader: Reader, vertex_limit: int) -> tuple[HalfEdges, Array, Array]:
+    """The triangles in order of conquest, each vertex's role, each piece's size."""
     pieces = reader.number(vertex_limit // 4) + 1
     outer = reader.symbols(3 * pieces, tokens.TOP_TOKEN)
     require(outer.all(), "a root face is incomplete")
@@ -32,23 +43,27 @@ def read_valences(reader: Reader, vertex_limit: int) -> tuple[Array, Array, Arra
     genus = reader.number(vertex_limit)
     handles = [read_bounded(reader, genus, 8 * vertex_limit) for _ in range(_NUMBERS_PER_HANDLE)]
 
-    streams = [symbols[a:b][::-1].tolist() for a, b in pairwise([0, *np.cumsum(sizes).tolist()])]
     occurs = np.bincount(np.append(symbols, outer), minlength=tokens.TOP_TOKEN + 1) > 0
     classes = np.flatnonzero(np.bincount(tokens.CLASS[occurs]))
-    replay = _Replay(
-        streams,
-        *_context_table(model.tree, classes),
-        excess[::-1].tolist(),
-        np.array(handles).T[::-1].tolist(),
-    )
+    contexts, state_of = _context_table(model.tree, classes)
+    meanings = np.fromiter(zip(state_of, _COUNTS, _VALENCE, strict=True), object)
+    streams = [
+        gather(meanings, symbols[a:b][::-1]).tolist()
+        for a, b in pairwise([0, *np.cumsum(sizes).tolist()])
+    ]
+    numbers = excess[::-1].tolist(), np.array(handles).T[::-1].tolist()
+    replay = _Replay(streams, contexts, state_of, *numbers)
     try:
         for root_tokens in outer.reshape(-1, 3).tolist():
             replay.conquer_piece(root_tokens)
     except IndexError:
         raise damaged("its valences do not fit together") from None
     require(not any(streams) and not replay.handles, "its valences do not fit together")
-    origin, ranks, piece_sizes = replay.triangles()
-    return origin, gather(tokens.ROLE_OF_CLASS[classes], ranks), piece_sizes
+    fans = fans_of_front(replay.front)
+    ranks = np.frombuffer(bytearray(replay.states), np.uint8)[fans.is_first] >> 1
+    del replay
+    half_edges = HalfEdges(fans.origin, twins_in_fans(fans), len(ranks))
+    return half_edges, gather(tokens.ROLE_OF_CLASS[classes], ranks), fans.piece_sizes
 
 
 def _context_table(tree: Tree, classes: Array) -> tuple[Array, list[int]]:
@@ -64,7 +79,7 @@ def _context_table(tree: Tree, classes: Array) -> tuple[Array, list[int]]:
     return contexts.reshape(features.shape[1:]), (2 * classes.searchsorted(tokens.CLASS)).tolist()
 
 
-def _stream_tables(streams: list[list[int]], contexts: Array) -> list[Any]:
+def _stream_tables(streams: list[Stream], contexts: Array) -> list[Any]:
     """For each situation, nested lists that give the stream for three states.
 
     Of the first state only the class counts. Equal rows share one list, which is quicker to build.
@@ -85,11 +100,13 @@ class _Replay:
     contexts  as `_context_table` gives them, and so is `state_of`
     excess    what to add to the valence of each open-ended token
     handles   by handle: the numbers that `Traversal.handles` recorded
+
+    It fills `front`, and `states`, which has each corner's state.
     """
 
     def __init__(
         self,
-        streams: list[list[int]],
+        streams: list[Stream],
         contexts: Array,
         state_of: list[int],
         excess: list[int],
@@ -98,53 +115,49 @@ class _Replay:
         self.front = Front()
         self.handles = handles
         self._excess, self._state_of = excess, state_of
-        self._states: list[int] = []
-        self._first_conquests: list[int] = []
+        self.states: list[int] = []
         self._probes = self._make_probes(streams, contexts)
 
     def conquer_piece(self, outer: list[int]) -> None:
         """Replay one piece, given the tokens of v0, v1 and v2."""
-        self._first_conquests.append(len(self.front.order))
-        self._states += [self._state_of[token] for token in outer]
+        self.states += [self._state_of[token] for token in outer]
         valences = [_VALENCE[t] + (self._excess.pop() if _OPEN_ENDED[t] else 0) for t in outer]
         # Keeping this on `self` would make a reference cycle, which delays freeing the front.
         oracle = Oracle(*self._probes, None, self._find_handle)
         for _ in self.front.conquer_piece(valences, oracle):
             pass
 
-    def _make_probes(self, streams: list[list[int]], contexts: Array) -> tuple[Probe, ProbeOne]:
+    def _make_probes(self, streams: list[Stream], contexts: Array) -> tuple[Probe, ProbeOne]:
         # These run for every vertex, so they use only local variables and plain lists.
-        states, exterior = self._states, self.front.exterior
-        state_of, excess = self._state_of, self._excess
-        # By token: the exterior edges of a newly reached vertex, or -1 if it has an excess.
-        counts = [
-            -1 if is_open else v - 3 for v, is_open in zip(_VALENCE, _OPEN_ENDED, strict=True)
-        ]
+        states, exterior, excess = self.states, self.front.exterior, self._excess
         only, first_of_two, first_of_many, last, between = _stream_tables(streams, contexts)
 
         def probe(corner: int, left: int, right: int, count: int) -> bool:
             table = first_of_two if count == 2 else first_of_many
-            if not (token := table[states[corner]][states[right]][states[left]].pop()):
+            state, edges, valence = table[states[corner]][states[right]][states[left]].pop()
+            if edges == _NOT_FREE:
                 states[corner] |= 1
                 return False
             while True:
-                states.append(state := state_of[token])
-                edges = counts[token]
-                exterior.append(edges if edges >= 0 else _VALENCE[token] - 3 + excess.pop())
+                states.append(state)
+                exterior.append(edges if edges >= 0 else valence - 3 + excess.pop())
                 if count == 1:
                     return True
                 count -= 1
                 table = last if count == 1 else between
-                if not (token := table[states[corner]][state][states[left]].pop()):
+                state, edges, valence = table[states[corner]][state][states[left]].pop()
+                if edges == _NOT_FREE:
                     raise damaged("its valences do not fit together")
 
         def probe_one(corner: int, left: int, right: int, _: int) -> int:
-            if not (token := only[states[corner]][states[right]][states[left]].pop()):
-                states[corner] |= 1
-                return -1
-            states.append(state_of[token])
-            edges = counts[token]
-            return edges if edges >= 0 else _VALENCE[token] - 3 + excess.pop()
+            state, edges, valence = only[states[corner]][states[right]][states[left]].pop()
+            if edges < 0:
+                if edges == _NOT_FREE:
+                    states[corner] |= 1
+                    return -1
+                edges = valence - 3 + excess.pop()
+            states.append(state)
+            return edges
 
         return probe, probe_one
 
@@ -160,40 +173,5 @@ class _Replay:
         ends = [ChordEnd(*end) for end in zip([*corners, last], numbers[4:], strict=True)]
         for corner, place in reversed(ends):
             require(place < front.count(corner), "a handle lies beyond the front")
-            self._states.append(self._states[corner] & ~1)
+            self.states.append(self.states[corner] & ~1)
         return ends
-
-    def triangles(self) -> tuple[Array, Array, Array]:
-        """The result of `read_valences`, but by vertex the rank of its class in place of a role."""
-        front = self.front
-        vertex = indices(len(front.left))
-        is_first = np.ones(len(vertex), bool)
-        if front.cuts:
-            new, old = np.array(front.cuts).T
-            vertex[new], is_first[new] = old, False
-            vertex = gather(np.cumsum(is_first, dtype=INDEX) - 1, roots_of(vertex))
-        v0 = np.array(front.pieces, INDEX)
-        is_fresh = is_first.copy()
-        is_fresh[v0[:, None] + np.arange(3)] = False
-
-        order, counts = from_list(front.order), from_list(front.counts)
-        require(len(order) == len(vertex) - 2 * len(v0), "its valences do not fit together")
-        # A fan is (c, right, x1), (c, x1, x2) ... (c, xk, left), with x the newly reached vertices.
-        fresh, starts = vertex[is_fresh], starts_of(counts + 1).astype(np.intp)
-        inner = np.arange(len(fresh)) + owners_of(counts)
-        triangles = np.empty((len(order) + len(fresh), 3), INDEX)
-        centres, rights, lefts = triangles.T
-        centres[:] = np.repeat(gather(vertex, order), counts + 1)
-        rights[starts] = gather(vertex, gather(from_list(front.right), order))
-        lefts[starts + counts] = gather(vertex, gather(from_list(front.left), order))
-        rights[inner + 1] = lefts[inner] = fresh
-        firsts = np.append(starts, len(triangles))[self._first_conquests]
-        root_faces = vertex[v0[:, None] + np.array([1, 0, 2])]
-        pieces = zip(root_faces, np.split(triangles.ravel(), 3 * firsts[1:]), strict=True)
-        origin = np.concatenate([part for piece in pieces for part in piece])
-        ranks = np.frombuffer(bytes(self._states), np.uint8)[is_first] >> 1
-        return origin, ranks, np.diff(firsts, append=len(triangles)).astype(INDEX) + 1
-
-
-_VALENCE: list[int] = tokens.LEAST_VALENCE.tolist()
-_OPEN_ENDED: list[bool] = tokens.OPEN_ENDED.tolist()

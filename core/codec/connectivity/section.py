@@ -2,7 +2,16 @@
 
 import numpy as np
 
-from ...arrays import INDEX, Array, by_first_use, gather, indices, number_groups, starts_of
+from ...arrays import (
+    INDEX,
+    Array,
+    by_first_use,
+    gather,
+    indices,
+    number_groups,
+    sizes_of,
+    starts_of,
+)
 from ...graphs.components import roots_of
 from ...steps import finish
 from ...surface.closure import HOLE_CENTRE, REAL
@@ -15,8 +24,9 @@ from ..entropy.bits import read_varint
 from ..entropy.integers import read_bounded
 from ..entropy.stream import Reader
 from ..entropy.tree import as_feature
-from .canonical import TIP, CanonicalClosure, diagonals_of, reordered, twins_of, with_instances
+from .canonical import TIP, CanonicalClosure, diagonals_of, reordered, with_instances
 from .replay import read_valences
+from .twins import twins_of
 from .words.code import paper_bound, read_words
 
 PAPER, VALENCE, DIAGONALS = 0, 1, 2
@@ -36,8 +46,7 @@ def read_connectivity(section: Section, limit: int) -> CanonicalClosure:
     if method == PAPER:
         half_edges, role, sizes = _read_paper(reader, words, limit)
     else:
-        origin, role, sizes = read_valences(reader, limit)
-        half_edges = HalfEdges(origin, twins_of(origin, len(role)), len(role))
+        half_edges, role, sizes = read_valences(reader, limit)
     if method == DIAGONALS:
         real = np.flatnonzero(role == REAL)
         valence = gather(np.bincount(half_edges.origin, minlength=len(role)), real)
@@ -55,10 +64,10 @@ def bound_bits(closure: CanonicalClosure) -> Array:
         vertices = np.array([closure.half_edges.vertex_count])
     else:
         firsts = by_first_use(closure.half_edges.origin, closure.half_edges.vertex_count)[1]
-        vertices = np.diff(np.searchsorted(firsts, starts), append=len(firsts))
+        vertices = sizes_of(np.searchsorted(firsts, starts), len(firsts))
     genus = (closure.piece_sizes - 2 * vertices + 4) // 4
     diagonals = diagonals_of(closure)
-    vertices += np.diff(np.searchsorted(diagonals, starts), append=len(diagonals)) // 2
+    vertices += sizes_of(np.searchsorted(diagonals, starts), len(diagonals)) // 2
     bits, others = 4 * vertices.astype(np.int64) - 8, np.flatnonzero(genus)
     bits[others] = list(map(paper_bound, vertices[others].tolist(), genus[others].tolist()))
     return bits

@@ -8,10 +8,10 @@ from ...wood.wood import Wood, compute_wood
 from ..damage import damaged, require
 from ..entropy.adaptive import AdaptiveReader
 from ..limits import MAX_VERTICES
-from .canonical import twins_of
 from .optimal import read_optimal
 from .replay import read_valences
 from .section import PAPER, VALENCE
+from .twins import twins_of
 from .words.code import read_words
 
 # The method after those of a file's section. Only a triangulation on its own may use it.
@@ -38,15 +38,15 @@ def decode_triangulation(data: bytes) -> Array:
     if method == PAPER:
         half_edges, _, roots = read_words(code, MAX_VERTICES)
         origin, pieces = half_edges.origin, len(roots)
+        twins_of(origin, int(origin.max()) + 1)
     elif method == VALENCE:
         reader = AdaptiveReader(code)
-        origin, role, sizes = read_valences(reader, reader.number(MAX_VERTICES))
+        half_edges, role, sizes = read_valences(reader, reader.number(MAX_VERTICES))
         reader.check_spent()
-        origin, pieces = by_first_use(origin, len(role))[0], len(sizes)
+        origin, pieces = by_first_use(half_edges.origin, len(role))[0], len(sizes)
     else:
         raise FormatError("The triangulation was coded by a newer release; update Schnyder Woods.")
     require(pieces == 1, "it holds several surfaces")
-    twins_of(origin, int(origin.max()) + 1)
     return origin.reshape(-1, 3)
 
 
