@@ -1,6 +1,8 @@
 """Array idioms that the whole core shares."""
 
+import itertools
 from array import array
+from collections.abc import Hashable, Iterable
 from typing import Any
 
 import numpy as np
@@ -124,33 +126,23 @@ def first_equal_pair(a: Array, b: Array, count: int) -> Array:
     return _resolve_collisions(first, rest, [low.view(np.uint32), high.view(np.uint32)], 0)
 
 
-def first_equal_run(columns: list[Array], sizes: Array) -> Array:
-    """For each run of rows, the first run with the same integers; itself if hashes collide."""
-    starts, own = starts_of(sizes), indices(len(sizes))
-    digest = columns[0].astype(np.int64)
-    for column in columns[1:]:
-        digest *= 0x51342543DE82EF95
-        digest += column
-    weights = scramble(indices(int(sizes.max(initial=0)))).view(np.int64)
-    digest *= gather(weights, places := places_in(sizes).astype(np.intp))
-    first = first_equal(
-        (np.add.reduceat(digest, starts) + gather(weights, sizes - 1)) >> 32 & 0xFFFFFFFF
-    )
-    # Equal digests are only a hint.
-    first = np.where(sizes[first] == sizes, first, own)
-    theirs, differs = places + np.repeat(starts[first], sizes), np.zeros(len(digest), bool)
-    for column in columns:
-        differs |= column != gather(column, theirs)
-    return np.where(np.logical_or.reduceat(differs, starts), own, first)
+def first_equal_run(rows: Array, sizes: Array, labels: Array) -> Array:
+    """For each run of rows, the first run with the same label and the same bits."""
+    data, ends = rows.tobytes(), (np.cumsum(sizes) * rows[:1].nbytes).tolist()
+    runs = map(data.__getitem__, map(slice, [0, *ends], ends))
+    return _first_equal_keys(zip(labels.tolist(), runs, strict=True))
+
+
+def _first_equal_keys(keys: Iterable[Hashable]) -> Array:
+    seen: dict[Hashable, int] = {}
+    return from_list(list(map(seen.setdefault, keys, itertools.count())))
 
 
 def _first_equal_by_hash(columns: list[Array], attempt: int) -> Array:
     """`first_equal_row` for columns of unsigned integers. Each attempt has a hash of its own."""
     count = len(columns[0])
     if attempt == _HASH_ATTEMPTS or count < _FEWEST_TO_HASH:
-        seen: dict[tuple[int, ...], int] = {}
-        rows = zip(*[column.tolist() for column in columns], strict=True)
-        return from_list(list(map(seen.setdefault, rows, range(count))))
+        return _first_equal_keys(zip(*[column.tolist() for column in columns], strict=True))
     factor = np.uint32(int(_GOLDEN) + 0x2545F490 * attempt)
     digest = np.multiply(columns[0], factor, dtype=np.uint32)
     for column in columns[1:]:

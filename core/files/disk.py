@@ -18,20 +18,21 @@ _REMEDIES = {
 }
 
 
-def check_destination(path: Path) -> None:
-    """Refuse what cannot be written, before any time is spent on encoding."""
+def check_destination(path: Path) -> Path:
+    """Refuse what cannot be written, before any time is spent on encoding. Follows links."""
     target = Path(os.path.realpath(path))
-    if not os.path.isdir(target.parent):
-        raise _cannot_write(path, f"the folder {target.parent} does not exist; create it first")
-    if os.path.exists(target) and not os.path.isfile(target):
+    if not os.path.exists(target):
+        if not os.path.isdir(target.parent):
+            raise _cannot_write(path, f"the folder {target.parent} does not exist; create it first")
+    elif not os.path.isfile(target):
         raise _cannot_write(path, "it is a folder or a device; give the name of a file")
-    if os.path.exists(target) and not os.access(target, os.W_OK):
+    elif not os.access(target, os.W_OK):
         raise _cannot_write(path, "the file is read-only; choose another name")
+    return target
 
 
 def write_atomically(path: Path, data: bytes) -> None:
-    check_destination(path)
-    target = Path(os.path.realpath(path))
+    target = check_destination(path)
     temporary = target.with_name(f".schnyder-{secrets.token_hex(6)}.tmp")
     try:
         with temporary.open("xb") as stream:

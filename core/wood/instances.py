@@ -13,7 +13,9 @@ from ..arrays import (
     inverse,
     number_groups,
     owners_of,
+    places_in,
     ranges,
+    scatter,
     sizes_of,
     stable_order,
     starts_of,
@@ -47,20 +49,26 @@ def find_prototypes(closure: Closure, roots: Array) -> Prototypes:
         return Prototypes(own, own, indices(int(sizes.sum())), sizes)
     piece = closure.piece[half_edges.origin[::3]]
     triangles, sizes = stable_order(piece), np.bincount(piece).astype(INDEX)
-    if len(np.unique(sizes)) == len(sizes):
-        return Prototypes(indices(len(sizes)), indices(len(sizes)), triangles, sizes)
-    starts = starts_of(sizes)
-    # By half-edge: its index within its piece.
-    local = indices(3 * len(piece))
-    local += np.repeat(3 * (inverse(triangles) - gather(starts, piece) - indices(len(piece))), 3)
-    # By half-edge: its twin's local index, whether it is the root, and its origin's role, as bits.
-    signature = 8 * gather(local, half_edges.twin).astype(np.int64) + gather(
-        closure.role, half_edges.origin
-    )
-    signature[roots] += 4
-    in_order = gather(signature.reshape(-1, 3), triangles).ravel()
-    prototype, pieces = number_groups(first_equal_run([in_order], 3 * sizes))
-    return Prototypes(prototype, pieces, triangles, sizes)
+    # A piece with a size of its own needs no comparing.
+    first = indices(len(sizes))
+    may_repeat = gather(np.bincount(sizes), sizes) > 1
+    if len(pieces := may_repeat.nonzero()[0]):
+        members = triangles.compress(may_repeat.repeat(sizes))
+        first[pieces] = pieces[_first_alike(closure, members, sizes[pieces], roots[pieces])]
+    return Prototypes(*number_groups(first), triangles, sizes)
+
+
+def _first_alike(closure: Closure, triangles: Array, sizes: Array, roots: Array) -> Array:
+    """For some pieces, given their triangles piece after piece: the first that is the same."""
+    half_edges = closure.half_edges
+    # By triangle: what turns its half-edges into their indices within its piece.
+    shift = np.empty(len(closure.face), INDEX)
+    scatter(shift, triangles, 3 * (places_in(sizes) - triangles))
+    twin = gather(half_edges.twin.reshape(-1, 3), triangles)
+    twin += gather(shift, twin // 3)
+    role = gather(closure.role, gather(half_edges.triangles, triangles))
+    signatures = twin.astype(np.min_scalar_type(12 * int(sizes.max()))) * 4 + role
+    return first_equal_run(signatures, sizes, roots + gather(shift, roots // 3))
 
 
 def repeat_conquest(conquest: Conquest, prototypes: Prototypes) -> Conquest:

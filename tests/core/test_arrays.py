@@ -50,6 +50,13 @@ def test_equal_rows_are_found_among_few_and_many(count, attempts, monkeypatch):
     assert arrays.first_equal_row(rows).tolist() == firsts
 
 
+def test_runs_are_equal_by_their_label_length_and_rows():
+    runs = [[1, 2], [1, 2], [1], [2, 1], [1, 2], [], [1], [2, 1]]
+    rows = np.int32([[7, value] for run in runs for value in run])
+    sizes, labels = np.array(list(map(len, runs))), np.array([0, 1, 0, 0, 0, 0, 0, 0])
+    assert arrays.first_equal_run(rows, sizes, labels).tolist() == [0, 1, 2, 3, 0, 5, 2, 3]
+
+
 def test_scattering_counts_negative_places_from_the_end():
     table = np.zeros(4, np.int32)
     arrays.scatter(table, np.array([2, -1], np.int32), np.array([7, 9]))

@@ -128,6 +128,8 @@ def _collapse_warning(
     for column in np.ascontiguousarray(integers.T):
         ends = gather(column, edges)
         edges = gather(edges, np.flatnonzero(np.abs(ends[:, 0] - ends[:, 1]) <= 1))
+    if not len(edges):
+        return ""
     tails, heads = values[edges.T]
     apart = (tails != heads).any(axis=1) & (np.isfinite(tails) & np.isfinite(heads)).all(axis=1)
     tails, heads = tails[apart], heads[apart]

@@ -49,7 +49,7 @@ def write_unique_pieces(
     original = indices(len(pieces.prototype))
     if pieces.has_instances:
         sizes = sizes_of(pieces.first_corners, len(rows))
-        original = first_equal_run([np.repeat(pieces.prototype, sizes), *rows.T], sizes)
+        original = first_equal_run(rows, sizes, pieces.prototype)
     write_originals(writer, original, pieces)
     return unique_pieces(original, fans, pieces)
 
