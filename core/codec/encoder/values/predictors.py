@@ -21,7 +21,7 @@ from .residuals import write_residuals
 _LEAST_TRAINING, _MOST_TRAINING = 1_600, 4_000
 # A large mesh can afford more: one row in 25, up to this many.
 _MOST_ON_LARGE = 12_000
-_ESTIMATE_SAMPLE = 700
+_ESTIMATE_SAMPLE = 400
 _FEWEST_TO_FIT = 16
 # About what a node of a tree takes.
 _NODE_BITS = 6
