@@ -22,15 +22,10 @@ from .decomposition import Decomposition
 
 def write_stitching(writer: Writer, parts: Decomposition, root_face: int) -> None:
     topology = parts.topology
-    fans, vertex = topology.fans, topology.vertices.of_corner
+    vertex = topology.vertices.of_corner
     writer.number(topology.vertices.count - 1 - int(vertex.max(initial=-1)))
     if len(vertex):
-        is_plain = topology.is_manifold
-        seams = np.zeros(0, bool) if is_plain else find_attribute_seams(vertex[:, None], fans)
-        write_seams(writer, seams, fans)
-        wedges = wedges_of(seams, fans)
-        of_wedge = gather(vertex, wedges.first_corners)
-        Repeats(first_of_each(of_wedge, topology.vertices.count)[of_wedge], wedges).write(writer)
+        _write_vertices(writer, topology)
         write_flags(writer, topology.flipped, topology.faces)
         write_flags(writer, topology.is_wire, topology.faces)
         _write_offsets(writer, topology)
@@ -52,6 +47,19 @@ def write_unique_pieces(
         original = first_equal_run(rows, sizes, pieces.prototype)
     write_originals(writer, original, pieces)
     return unique_pieces(original, fans, pieces)
+
+
+def _write_vertices(writer: Writer, topology: CanonicalTopology) -> None:
+    """Say how the fans are cut and joined into the mesh's vertices."""
+    if topology.is_manifold:
+        # No seams, and no repeats.
+        writer.bits(0, 2)
+        return
+    fans, vertex = topology.fans, topology.vertices.of_corner
+    write_seams(writer, seams := find_attribute_seams(vertex[:, None], fans), fans)
+    wedges = wedges_of(seams, fans)
+    of_wedge = gather(vertex, wedges.first_corners)
+    Repeats(first_of_each(of_wedge, topology.vertices.count)[of_wedge], wedges).write(writer)
 
 
 def _write_offsets(writer: Writer, topology: CanonicalTopology) -> None:

@@ -4,7 +4,7 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from ....arrays import Array, first_equal_row, gather, indices
+from ....arrays import Array, first_equal_row, gather, indices, inverse
 from ...values.rows import Mirror
 
 _VOTERS = 700
@@ -34,18 +34,17 @@ def _find_mirror(rows: Array, axis: int, total: int, costs: Array) -> Mirror | N
     is_mirrored = 2 * rows[:, axis].astype(np.int64) > total
     originals, images = rows.compress(~is_mirrored, axis=0), np.flatnonzero(is_mirrored)
     rounding, matched = np.zeros(len(rows), np.int32), np.zeros(len(rows), bool)
-    unmatched = images
     # Most images are exact. Only the rows that are left over are tried one step off.
-    for changes in ([0], [-1, 1]):
-        tried, change = np.tile(unmatched, len(changes)), np.repeat(changes, len(unmatched))
+    for changes in (np.int32([0]), np.int32([-1, 1])):
+        unmatched = images.compress(~gather(matched, images))
+        tried, change = np.concatenate([unmatched] * len(changes)), changes.repeat(len(unmatched))
         reflected = gather(rows, tried)
         reflected[:, axis] = change.astype(np.int64) + total - reflected[:, axis]
         first = first_equal_row(np.concatenate([originals, reflected]))[len(originals) :]
-        for part in np.split(np.arange(len(tried)), len(changes)):
-            found = part[first[part] < len(originals)]
-            rounding[tried[found]], matched[tried[found]] = change[found], True
-        unmatched = images[~gather(matched, images)]
-        originals = np.delete(originals, first[first < len(originals)], axis=0)
+        is_found = first < len(originals)
+        for step, its_found in zip(changes, is_found.reshape(len(changes), -1), strict=True):
+            rounding[found := unmatched.compress(its_found)], matched[found] = step, True
+        originals = originals.compress(inverse(first[is_found], len(originals)) < 0, axis=0)
     if costs[matched].sum() < _BITS_PER_IMAGE * np.count_nonzero(costs[images]) + 300:
         return None
     costs[matched] = 0

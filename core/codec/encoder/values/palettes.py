@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ....arrays import Array, gather, inverse, run_heads
+from ....arrays import Array, gather, inverse, run_heads, scatter
 from ...values.elements import Elements
 from ..entropy import estimated_bits, sample_of
 from .costs import rough_residuals
@@ -38,8 +38,10 @@ def best_palettes(rows: Array, elements: Elements) -> tuple[list[Array], Array]:
 
 def _distinct(column: Array) -> Array:
     low = int(column.min())
-    if int(column.max()) - low < _DENSE * len(column):
-        return np.flatnonzero(np.bincount(column - low) > 0) + np.int64(low)
+    if (span := int(column.max()) - low) < _DENSE * len(column):
+        occurs = np.zeros(span + 1, bool)
+        scatter(occurs, column - low, True)
+        return occurs.nonzero()[0] + np.int64(low)
     ordered = np.sort(column).astype(np.int64)
     return ordered[run_heads(ordered)]
 
