@@ -4,7 +4,7 @@ from functools import cache, lru_cache
 
 import numpy as np
 
-from ....arrays import Array, gather, run_heads
+from ....arrays import Array, gather
 from ...entropy.tree import Features, Tree
 from .tree import grow_tree, questions_about
 
@@ -51,14 +51,13 @@ def _fit_tree(symbols: Array, size: int, features: Array, leaf_bits: int) -> Tre
     entries *= size
     entries += symbols
     asked, (whole, parts) = questions[0], _entropy_terms()
-    first_questions = run_heads(asked).nonzero()[0][1:]
 
     def sums_of_yes(items: Array) -> Array:
         its = entries if len(items) == len(symbols) else entries.take(items, 1, None, "wrap")
         counts = np.bincount(its.ravel(), None, len(asked) * size).reshape(-1, size)
-        # Each feature counts every item once. Taking that off restarts the running sum.
-        counts[first_questions] -= np.bincount(gather(symbols, items), None, size)
-        return np.add.accumulate(counts)
+        sums = np.add.accumulate(counts)
+        # Each earlier feature has counted every item once.
+        return sums - asked[:, None] * (sums[-1] // len(features))
 
     def bits(counts: Array) -> Array:
         totals = np.einsum("qs->q", counts)
