@@ -155,6 +155,7 @@ class Traversal:
                 not_free.extend((len(order), corner, left, right, count))
                 return False
             ahead, unseen = counterclockwise[spoke], count - 2
+            # The edges between the first and the last. Reach their vertices only if all are new.
             if unseen:
                 between = ahead
                 while unseen:

@@ -23,6 +23,8 @@ CONQUERED = -1
 BLOCKED = 400_000_000
 # Added to the counts of the two corners on the base edge (v0, v1), so that they are never tried.
 PINNED = 2 * BLOCKED
+# Their counts end as -1.
+_LEAST_PINNED = PINNED - 1
 _CORNERS_PER_YIELD = 1 << 14
 
 Probe = Callable[[int, int, int, int], bool]
@@ -80,7 +82,8 @@ class Front:
         self.handles: list[int] = []
         # Pairs of a conquered corner and the count that it had, where that is not 1.
         self._other_counts: list[int] = []
-        # For the counts 0, 1 and 2. Lists under iterators are quicker than deques.
+        # For the counts 0, 1 and 2. A list with an iterator as its head is quicker than a deque.
+        # An iterator sees what is appended until it has ended; both are then made anew.
         self._queues: tuple[list[int], ...] = [], [], []
         self._queue_heads = iter(self._queues[1]), iter(self._queues[2])
         self._retry: deque[int] = deque()
@@ -247,7 +250,7 @@ class Front:
 
     def _enqueue(self, corner: int) -> None:
         """Unblock a corner and queue it, unless it is pinned."""
-        if 0 <= (count := self.exterior[corner]) < PINNED - 1:
+        if 0 <= (count := self.exterior[corner]) < _LEAST_PINNED:
             self.exterior[corner] = count = count % BLOCKED
             (self._queues[count] if count < 3 else self._retry).append(corner)
 
@@ -257,7 +260,7 @@ class Front:
         left_parts = [end.corner for end in ends]
         right_parts = []
         for corner in left_parts:
-            if exterior[corner] < PINNED - 1:
+            if exterior[corner] < _LEAST_PINNED:
                 exterior[corner] %= BLOCKED
         # Cut from the last end to the first, so that the earlier ends' places stay valid.
         for corner, place in reversed(ends):

@@ -38,6 +38,7 @@ def twins_in_fans(fans: Fans) -> Array:
     mates = gather(last_spoke, right_ends)
     mates += (gather(right_of, left_ends) == right_ends) * (gather(first_spoke, left_ends) - mates)
     twin[1::3] = mates
+    # At a special vertex the mate may be wrong, so it is not written to.
     is_plain = ~(gather(is_special, right_ends) | gather(is_special, left_ends))
     outer = np.arange(1, len(origin), 3, dtype=INDEX)
     mates = np.where(is_plain, mates, outer).astype(np.intp)
@@ -45,6 +46,7 @@ def twins_in_fans(fans: Fans) -> Array:
     fits = (gather(twin, mates) == outer) & (gather(origin, mates) == left_ends)
     require((fits | ~is_plain).all(), _NO_SURFACE)
 
+    # The edges at special vertices.
     leaving = gather(is_special, origin).nonzero()[0]
     entering = previous_side(leaving)
     rest = np.concatenate([leaving, entering[~gather(is_special, gather(origin, entering))]])
