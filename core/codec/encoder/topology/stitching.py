@@ -1,7 +1,5 @@
 """Write the stitching section, with the first-corner offsets of the faces."""
 
-import numpy as np
-
 from ....arrays import Array, first_equal_run, first_of_each, gather, indices, sizes_of
 from ...entropy.tree import as_feature
 from ...topology.canonical import CanonicalTopology, faces_of

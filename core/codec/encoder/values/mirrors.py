@@ -35,7 +35,7 @@ def _find_mirror(rows: Array, axis: int, total: int, costs: Array) -> Mirror | N
     originals, images = rows.compress(~is_mirrored, axis=0), np.flatnonzero(is_mirrored)
     rounding, matched = np.zeros(len(rows), np.int32), np.zeros(len(rows), bool)
     # Most images are exact. Only the rows that are left over are tried one step off.
-    for changes in (np.int32([0]), np.int32([-1, 1])):
+    for changes in (np.array([0]), np.array([-1, 1])):
         unmatched = images.compress(~gather(matched, images))
         tried, change = np.concatenate([unmatched] * len(changes)), changes.repeat(len(unmatched))
         reflected = gather(rows, tried)
