@@ -13,7 +13,7 @@ Array = NDArray[Any]
 INDEX = np.int32
 _GOLDEN = np.uint32(0x9E3779B1)
 # After this many attempts, or for fewer rows than this, equal rows are found with a dict.
-_HASH_ATTEMPTS, _FEWEST_TO_HASH = 3, 300
+_HASH_ATTEMPTS, _FEWEST_TO_HASH = 3, 100
 # For so many keys, two passes of radix sort are quickest. The result does not depend on it.
 _RADIX_COUNTS = range(1_000, 400_000)
 _UFUNC_AT_IS_FAST = np.lib.NumpyVersion(np.__version__) >= "1.25.0"
@@ -149,7 +149,8 @@ def _first_equal_by_hash(columns: list[Array], attempt: int) -> Array:
         digest ^= digest >> np.uint32(15)
         digest ^= column
         digest *= factor
-    width = min(count.bit_length() + 2, 30)
+    # While the buckets fit the cache, more of them are quicker than further attempts.
+    width = min(max(count.bit_length() + 2, min(count.bit_length() + 5, 16)), 30)
     first, rest = _first_in_buckets(columns, digest >> np.uint32(32 - width), 1 << width)
     return _resolve_collisions(first, rest, columns, attempt)
 
