@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ....arrays import Array, gather
+from ....arrays import Array
 from ...entropy.bits import Bits
 from ...entropy.tiers import (
     LOWEST_STATE,
@@ -79,14 +79,16 @@ def _encode_one_lane(states: Array, table: Array, entries: Array) -> Array:
 
 
 def _encode_lanes(states: Array, table: Array, entries: Array) -> Array:
-    starts, sizes = table
-    rows = np.stack([sizes << _CEILING_SHIFT, sizes, TOTAL - sizes, starts], axis=1)
-    lanes, words, word_bits = len(states), [], np.array(WORD_BITS, np.int64)
-    for first in reversed(range(0, len(entries), lanes)):
-        its = gather(rows, entries[first : first + lanes]).T
-        state = states[: its.shape[1]]
-        full = (state >= its[0]).nonzero()[0]
+    # States fit 32 bits, in which dividing is quicker.
+    starts, sizes = table.astype(np.uint32).take(entries, 1, None, "wrap")
+    highest, others = (sizes << _CEILING_SHIFT) - 1, TOTAL - sizes
+    narrow, words, word_bits = states.astype(np.uint32), [], np.array(WORD_BITS, np.uint32)
+    for first in reversed(range(0, len(entries), len(states))):
+        size = sizes[step := slice(first, first + len(states))]
+        state = narrow[: len(size)]
+        full = (state > highest[step]).nonzero()[0]
         words.append(spilled := state[full])
         state[full] = spilled >> word_bits
-        state += state // its[1] * its[2] + its[3]
+        state += state // size * others[step] + starts[step]
+    states[:] = narrow
     return np.concatenate(words[::-1])
