@@ -149,8 +149,9 @@ def _first_equal_by_hash(columns: list[Array], attempt: int) -> Array:
         digest ^= digest >> np.uint32(15)
         digest ^= column
         digest *= factor
-    # While the buckets fit the cache, more of them are quicker than further attempts.
-    width = min(max(count.bit_length() + 2, min(count.bit_length() + 5, 16)), 30)
+    # At least 4 buckets a row. Up to 32, while they fit the cache, leave fewer rows to try again.
+    in_cache = min(count.bit_length() + 5, 16)
+    width = min(max(count.bit_length() + 2, in_cache), 30)
     first, rest = _first_in_buckets(columns, digest >> np.uint32(32 - width), 1 << width)
     return _resolve_collisions(first, rest, columns, attempt)
 

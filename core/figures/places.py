@@ -2,7 +2,15 @@
 
 import numpy as np
 
-from ..arrays import Array, first_equal, first_equal_row, indices, number_groups, owners_of
+from ..arrays import (
+    Array,
+    first_equal,
+    first_equal_row,
+    indices,
+    number_groups,
+    owners_of,
+    run_heads,
+)
 from ..graphs import least_connected
 from ..mesh import Mesh
 from .shown import corners_of
@@ -41,7 +49,7 @@ def boxes_of(mesh: Mesh, domain: str, elements: Array) -> Array:
     place = places_of(mesh, domain, elements)[owner]
     order = np.argsort(place, kind="stable")
     points = mesh.positions[vertices[order]]
-    starts = np.flatnonzero(np.diff(place[order], prepend=-1))
+    starts = np.flatnonzero(run_heads(place[order]))
     return np.stack([np.fmin.reduceat(points, starts), np.fmax.reduceat(points, starts)], axis=1)
 
 

@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import DTypeLike
 
 from ...core import Mesh
-from ...core.arrays import Array
+from ...core.arrays import Array, sizes_of
 
 
 @contextmanager
@@ -74,7 +74,7 @@ def read_geometry(mesh: bpy.types.Mesh) -> Mesh:
     mesh.polygons.foreach_get("loop_start", starts.view(np.uint32))
     return Mesh(
         _read(mesh, "position", "vector", (len(mesh.vertices), 3), np.float32),
-        np.diff(starts, append=len(mesh.loops)),
+        sizes_of(starts, len(mesh.loops)),
         _read(mesh, ".corner_vert", "value", (len(mesh.loops), 1), np.int32),
         _read(mesh, ".edge_verts", "value", (len(mesh.edges), 2), np.int32),
     )

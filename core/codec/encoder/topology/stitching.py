@@ -1,5 +1,7 @@
 """Write the stitching section, with the first-corner offsets of the faces."""
 
+import numpy as np
+
 from ....arrays import Array, first_equal_run, first_of_each, gather, indices, sizes_of
 from ...entropy.tree import as_feature
 from ...topology.canonical import CanonicalTopology, faces_of
@@ -7,6 +9,7 @@ from ...topology.instances import UniquePieces, unique_pieces
 from ...topology.offsets import periods_of, quad_parents
 from ...values.context import Pieces
 from ...values.elements import Elements
+from ...values.repeats import NEW
 from ...values.wedges import wedges_of
 from ..entropy import Writer, write_integers
 from ..values.copies import write_originals
@@ -49,11 +52,11 @@ def write_unique_pieces(
 
 def _write_vertices(writer: Writer, topology: CanonicalTopology) -> None:
     """Say how the fans are cut and joined into the mesh's vertices."""
-    if topology.is_manifold:
-        # No seams, and no repeats.
-        writer.bits(0, 2)
-        return
     fans, vertex = topology.fans, topology.vertices.of_corner
+    if topology.is_manifold:
+        write_seams(writer, np.zeros(len(vertex), bool), fans)
+        write_flags(writer, np.full(fans.count, NEW, np.uint8), fans)
+        return
     write_seams(writer, seams := find_attribute_seams(vertex[:, None], fans), fans)
     wedges = wedges_of(seams, fans)
     of_wedge = gather(vertex, wedges.first_corners)

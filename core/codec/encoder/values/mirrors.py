@@ -44,8 +44,10 @@ def _find_mirror(rows: Array, axis: int, total: int, costs: Array) -> Mirror | N
         first = first_equal_row(np.concatenate([originals, reflected]))[len(originals) :]
         is_found = first < len(originals)
         for step, its_found in zip(changes, is_found.reshape(len(changes), -1), strict=True):
-            rounding[found := unmatched.compress(its_found)], matched[found] = step, True
-        originals = originals.compress(inverse(first[is_found], len(originals)) < 0, axis=0)
+            found = unmatched.compress(its_found)
+            rounding[found], matched[found] = step, True
+        is_unused = inverse(first[is_found], len(originals)) < 0
+        originals = originals.compress(is_unused, axis=0)
     if costs[matched].sum() < _BITS_PER_IMAGE * np.count_nonzero(costs[images]) + 300:
         return None
     costs[matched] = 0
