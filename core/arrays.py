@@ -39,12 +39,12 @@ def starts_of(sizes: Array) -> Array:
 
 
 def sizes_of(starts: Array, total: int) -> Array:
-    """The inverse of `starts_of`. `np.diff` takes ten times as long to pad a short array."""
+    """The inverse of `starts_of`. On short arrays this is quicker than `np.diff`."""
     return np.concatenate([starts[1:], [total]]) - starts
 
 
 def differences(values: Array, before: int = 0) -> Array:
-    """Each value less the one before it."""
+    """Each value less the one before it; the first value less `before`."""
     return values - np.concatenate([[before], values[:-1]])
 
 

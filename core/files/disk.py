@@ -19,7 +19,10 @@ _REMEDIES = {
 
 
 def check_destination(path: Path) -> Path:
-    """Refuse what cannot be written, before any time is spent on encoding. Follows links."""
+    """Refuse what cannot be written, before any time is spent on encoding.
+
+    Returns the path with its symbolic links resolved.
+    """
     target = Path(os.path.realpath(path))
     if not os.path.exists(target):
         if not os.path.isdir(target.parent):

@@ -155,7 +155,7 @@ class Traversal:
                 not_free.extend((len(order), corner, left, right, count))
                 return False
             ahead, unseen = counterclockwise[spoke], count - 2
-            # The edges between the first and the last. Reach their vertices only if all are new.
+            # Check the edges between the first and the last before marking any vertex as reached.
             if unseen:
                 between = ahead
                 while unseen:

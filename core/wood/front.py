@@ -18,12 +18,12 @@ from ..arrays import INDEX, Array, from_list, gather, scatter
 
 # The count of exterior edges that marks a conquered corner.
 CONQUERED = -1
-# Added to the count of a corner that was found not free, so that it is not tried until that may
-# have changed. No valence is as high, and Python is slower with numbers from 2 ** 30 up.
+# Added to the count of a corner that is not free, so that it is skipped until it loses a chord.
+# It is above any valence, and keeps sums below 2 ** 30, where Python's integers are quickest.
 BLOCKED = 400_000_000
 # Added to the counts of the two corners on the base edge (v0, v1), so that they are never tried.
 PINNED = 2 * BLOCKED
-# Their counts end as -1.
+# A pinned corner's count falls to -1 when its piece is done.
 _LEAST_PINNED = PINNED - 1
 _CORNERS_PER_YIELD = 1 << 14
 
@@ -63,12 +63,12 @@ class Front:
     """Corners are numbered as they are made. Left and right are as seen looking outwards.
 
     left, right      by corner: its neighbours on the front; a conquered one keeps its last ones
-    exterior         by corner: its exterior edges, perhaps plus BLOCKED or PINNED; or CONQUERED
+    exterior         by corner: its count, which may include BLOCKED or PINNED; or CONQUERED
     order            the conquered corners
     cuts             (new corner, old corner) for each corner that a special edge cut in two
     pieces           by piece: its corner v0; v1 and v2 are the next two
     first_conquests  by piece: the number of corners conquered before it
-    handles          by handle: the same
+    handles          by handle: the number of corners conquered before it
     """
 
     def __init__(self) -> None:
@@ -82,8 +82,8 @@ class Front:
         self.handles: list[int] = []
         # Pairs of a conquered corner and the count that it had, where that is not 1.
         self._other_counts: list[int] = []
-        # For the counts 0, 1 and 2. A list with an iterator as its head is quicker than a deque.
-        # An iterator sees what is appended until it has ended; both are then made anew.
+        # One queue each for the counts 0, 1 and 2. They are lists, read by iterators, which is
+        # quicker than deques. An iterator that has ended sees no new items, so it is replaced.
         self._queues: tuple[list[int], ...] = [], [], []
         self._queue_heads = iter(self._queues[1]), iter(self._queues[2])
         self._retry: deque[int] = deque()
@@ -191,6 +191,7 @@ class Front:
                 else:
                     one.clear()
                     ones = iter(one)
+                # The loop stopped early, for a corner with the count 0 or to show progress.
                 if one:
                     continue
 
@@ -259,6 +260,7 @@ class Front:
         left, right, exterior = self.left, self.right, self.exterior
         left_parts = [end.corner for end in ends]
         right_parts = []
+        # Unblock the corners, so that their true counts are divided between the parts.
         for corner in left_parts:
             if exterior[corner] < _LEAST_PINNED:
                 exterior[corner] %= BLOCKED

@@ -49,7 +49,7 @@ def find_prototypes(closure: Closure, roots: Array) -> Prototypes:
         return Prototypes(own, own, indices(int(sizes.sum())), sizes)
     piece = closure.piece[half_edges.origin[::3]]
     triangles, sizes = stable_order(piece), np.bincount(piece).astype(INDEX)
-    # A piece with a size of its own needs no comparing.
+    # Only pieces of equal size can be alike.
     first = indices(len(sizes))
     may_repeat = gather(np.bincount(sizes), sizes) > 1
     if len(pieces := may_repeat.nonzero()[0]):
@@ -59,7 +59,7 @@ def find_prototypes(closure: Closure, roots: Array) -> Prototypes:
 
 
 def _first_alike(closure: Closure, triangles: Array, sizes: Array, roots: Array) -> Array:
-    """For some pieces, given their triangles piece after piece: the first that is the same."""
+    """For each of some pieces, the first that is alike. `triangles` lists them piece by piece."""
     half_edges = closure.half_edges
     # By triangle: what turns its half-edges into their indices within its piece.
     shift = np.empty(len(closure.face), INDEX)
@@ -67,6 +67,7 @@ def _first_alike(closure: Closure, triangles: Array, sizes: Array, roots: Array)
     twin = gather(half_edges.twin.reshape(-1, 3), triangles)
     twin += gather(shift, twin // 3)
     role = gather(closure.role, gather(half_edges.triangles, triangles))
+    # Each half-edge's twin and its origin's role, in the narrowest integer that holds both.
     signatures = twin.astype(np.min_scalar_type(12 * int(sizes.max()))) * 4 + role
     return first_equal_run(signatures, sizes, roots + gather(shift, roots // 3))
 

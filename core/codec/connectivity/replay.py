@@ -17,7 +17,8 @@ from .fans import fans_of_front
 from .twins import twins_in_fans
 
 _NUMBERS_PER_HANDLE = 8
-# In place of a count: the corner is not free; the vertex's valence has an excess.
+# These stand in for a token's count of exterior edges, if the token means "not free" or if part
+# of its valence is stored separately.
 _NOT_FREE, _HAS_EXCESS = -1, -2
 _VALENCE: list[int] = tokens.LEAST_VALENCE.tolist()
 _OPEN_ENDED: list[bool] = tokens.OPEN_ENDED.tolist()
@@ -61,6 +62,7 @@ def read_valences(reader: Reader, vertex_limit: int) -> tuple[HalfEdges, Array, 
     require(not any(streams) and not replay.handles, "its valences do not fit together")
     fans = fans_of_front(replay.front)
     ranks = np.frombuffer(bytearray(replay.states), np.uint8)[fans.is_first] >> 1
+    # Free the front's long lists before the twins take more memory.
     del replay
     half_edges = HalfEdges(fans.origin, twins_in_fans(fans), len(ranks))
     return half_edges, gather(tokens.ROLE_OF_CLASS[classes], ranks), fans.piece_sizes

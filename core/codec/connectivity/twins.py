@@ -16,7 +16,7 @@ def twins_of(origin: Array, vertex_count: int) -> Array:
 
 
 def twins_in_fans(fans: Fans) -> Array:
-    """`twins_of` in half the time: only the edges at special vertices need a search."""
+    """The result of `twins_of`, sooner: only the edges at special vertices need a search."""
     origin, is_special = fans.origin, fans.is_special
     # Within a fan, each spoke's twin is the half-edge next to it.
     twin = np.arange(-1, len(origin) - 1, dtype=INDEX)
@@ -28,8 +28,8 @@ def twins_in_fans(fans: Fans) -> Array:
     # A fan's other spokes lead to new vertices, so only these two could be a double edge.
     require((rights != gather(origin, in_from_left)).all(), _NO_SURFACE)
 
-    # A triangle's outer side joins the front. It leaves it with the fan of one of its ends: as
-    # the first spoke of its left end, or as the last of its right end.
+    # A triangle's outer side lies on the front until one of its two ends is conquered. Its twin is
+    # then the first spoke of its left end's fan, or the last spoke of its right end's.
     right_of, first_spoke, last_spoke = np.zeros((3, len(is_special)), INDEX)
     right_of[centres] = rights
     first_spoke[centres] = out_to_right
@@ -38,7 +38,7 @@ def twins_in_fans(fans: Fans) -> Array:
     mates = gather(last_spoke, right_ends)
     mates += (gather(right_of, left_ends) == right_ends) * (gather(first_spoke, left_ends) - mates)
     twin[1::3] = mates
-    # At a special vertex the mate may be wrong, so it is not written to.
+    # Make the pairs mutual, except at special vertices, where `mates` may be wrong.
     is_plain = ~(gather(is_special, right_ends) | gather(is_special, left_ends))
     outer = np.arange(1, len(origin), 3, dtype=INDEX)
     mates = np.where(is_plain, mates, outer).astype(np.intp)
@@ -46,7 +46,7 @@ def twins_in_fans(fans: Fans) -> Array:
     fits = (gather(twin, mates) == outer) & (gather(origin, mates) == left_ends)
     require((fits | ~is_plain).all(), _NO_SURFACE)
 
-    # The edges at special vertices.
+    # Pair the edges at special vertices by searching.
     leaving = gather(is_special, origin).nonzero()[0]
     entering = previous_side(leaving)
     rest = np.concatenate([leaving, entering[~gather(is_special, gather(origin, entering))]])

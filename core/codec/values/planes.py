@@ -13,8 +13,8 @@ _AXIS_ORDERS = np.array([[1, 2, 0, 3], [2, 0, 1, 3], [0, 1, 2, 3]], np.intp)
 _ROW_STARTS = np.repeat(4 * np.arange(CHUNK, dtype=np.intp), 4).reshape(-1, 4)
 _NEXT_AXES = _ROW_STARTS + _AXIS_ORDERS[0]
 _ONE_BIT = np.array(1, np.int64)
-# Besides its points, a row has a normal, an offset and a prediction, the same three with their axes
-# reordered, three differences, and the same three rotated.
+# Besides its points, each row needs 12 vectors: its normal, offset and prediction; those three with
+# their axes reordered; three differences; and those three with their axes rotated.
 _VECTORS = 12
 
 
@@ -31,7 +31,7 @@ class TangentPlanes:
 
     axes        (count, 4): flat indices into the rows; column 2 is the axis nearest to the normal
     prediction  (count, 4), in that order of axes
-    third       its column 2
+    third       column 2 of `prediction`
     """
 
     def __init__(self, count: int, memory: Array) -> None:
@@ -76,8 +76,8 @@ class TangentPlanes:
         """How far above the plane, along the third axis, these residuals lead.
 
         `first_two` is (count, 4), with zeros in the last two columns. Call at most once after each
-        `fit`, since this overwrites the planes. With no plane, this divides 0 by 0 and gives 0:
-        callers must have numpy ignore that.
+        `fit`, since this overwrites the planes. A row whose normal is zero gets 0, by a division
+        by zero, so call this under `np.errstate(divide="ignore")`.
         """
         offset, steepest, (first, second, third) = self._offset, self._steepest, self._terms
         multiply(add(offset, first_two, offset), self._normal, offset)

@@ -56,7 +56,7 @@ def _fit_tree(symbols: Array, size: int, features: Array, leaf_bits: int) -> Tre
         its = entries if len(items) == len(symbols) else entries.take(items, 1, None, "wrap")
         counts = np.bincount(its.ravel(), None, len(asked) * size).reshape(-1, size)
         sums = np.add.accumulate(counts)
-        # Each earlier feature has counted every item once.
+        # The running sum includes every item once for each earlier feature, so take those off.
         return sums - asked[:, None] * (sums[-1] // len(features))
 
     def bits(counts: Array) -> Array:

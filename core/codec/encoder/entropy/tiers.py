@@ -81,6 +81,7 @@ def _encode_one_lane(states: Array, table: Array, entries: Array) -> Array:
 def _encode_lanes(states: Array, table: Array, entries: Array) -> Array:
     # States fit 32 bits, in which dividing is quicker.
     starts, sizes = table.astype(np.uint32).take(entries, 1, None, "wrap")
+    # For a size of TOTAL the shift wraps to 0, and taking 1 off gives the highest 32-bit number.
     highest, others = (sizes << _CEILING_SHIFT) - 1, TOTAL - sizes
     narrow, words, word_bits = states.astype(np.uint32), [], np.array(WORD_BITS, np.uint32)
     for first in reversed(range(0, len(entries), len(states))):

@@ -7,7 +7,7 @@ import numpy as np
 from ....arrays import Array, first_equal_row, gather, indices, inverse
 from ...values.rows import Mirror
 
-# Fewer miss the planes of some symmetric models, whose files are then up to 5% larger.
+# With fewer voters, some planes of symmetry are missed, and such a file grows by several percent.
 _VOTERS = 1500
 _LEAST_VOTES = 0.02
 # What it takes to say that a row is mirrored, which row it repeats, and how it was rounded.
