@@ -122,5 +122,6 @@ def write_uvs(mesh: bpy.types.Mesh, uvs: Array) -> None:
         for corner, uv in zip(corners, uvs.tolist(), strict=True):
             corner[layer].uv = uv
     else:
-        mesh.uv_layers[name].uv.foreach_set("vector", uvs.ravel())
+        # Blender 4's `uv_layers[name].uv` would write into the array that copies and undo share.
+        mesh.attributes[name].data.foreach_set("vector", uvs.ravel())  # type: ignore[attr-defined]
     refresh(mesh)
