@@ -72,7 +72,8 @@ def _bisect(points: Array, a: Array, b: Array, nodes: Array, sizes: Array) -> tu
         half[_separator(a[crossing], b[crossing], half)] = -1
         separated = np.bincount(owner, half[order] < 0)
         is_better = (separated < least)[owner]
-        best_order[is_better], best_half[order[is_better]] = order[is_better], half[order[is_better]]
+        best_order[is_better] = order[is_better]
+        best_half[nodes[is_better]] = half[nodes[is_better]]
         least = np.minimum(least, separated)
         if (least <= _LARGE_SEPARATOR * np.sqrt(sizes)).all():
             break

@@ -37,7 +37,7 @@ CASES = [
     Case("mesh.schnyder_mark_seams"),
     Case("mesh.schnyder_mark_seams", {"unwrap": True}),
     Case("mesh.schnyder_unwrap", {"max_stretch": 0.5, "fill_texture": False}),
-    *(Case("mesh.schnyder_fix", {"kind": kind}, kind, is_inspected=True) for kind in sorted(FIXABLE)),
+    *(Case("mesh.schnyder_fix", {"kind": kind}, kind, True) for kind in sorted(FIXABLE)),
     Case("mesh.schnyder_close_handles", {"index": 0}, "loose_vertices", is_inspected=True),
     Case("import_mesh.schnyder"),
 ]
