@@ -11,13 +11,14 @@ import pkgutil
 import bpy
 
 from .sliced import stop_progress
-from .state import results, settings
+from .state import redo, results, settings
 from .state.woods import forget_woods
 
 
 def register() -> None:
     results.register()
     settings.register()
+    redo.register()
     for operator in operator_classes():
         bpy.utils.register_class(operator)
 
@@ -27,6 +28,7 @@ def unregister() -> None:
     forget_woods()
     for operator in reversed(operator_classes()):
         bpy.utils.unregister_class(operator)
+    redo.unregister()
     settings.unregister()
     results.unregister()
 

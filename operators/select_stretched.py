@@ -10,6 +10,7 @@ from ..core.unwrap import face_stretch
 from .refusal import RefusalError, active_mesh, check_visible, poll_mesh
 from .scene.uvs import active_uv_name, read_input
 from .select import select_only
+from .state.redo import update_sidebar
 from .state.seam_options import StretchOption
 from .state.snapshot import take_snapshot
 
@@ -28,6 +29,8 @@ class MESH_OT_schnyder_select_stretched(StretchOption, bpy.types.Operator):
         return poll_mesh(cls, context)
 
     def execute(self, context: bpy.types.Context) -> set[Any]:
+        # This limit is for one selection, and the sidebar's is for the next Unwrap.
+        update_sidebar(self, follows=False)
         obj, mesh = active_mesh(context)
         try:
             geometry = take_snapshot(mesh).geometry

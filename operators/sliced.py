@@ -8,6 +8,7 @@ import bpy
 
 from ..core.steps import Steps, finish
 from .refusal import RefusalError, check_no_tool_runs, tool_is_running
+from .state.redo import update_sidebar
 
 _SLICE_SECONDS = 0.15
 _NAVIGATION = ("MIDDLEMOUSE", "WHEEL", "TRACKPAD", "NDOF", "MOUSEROTATE")
@@ -67,6 +68,8 @@ class SlicedOperator(bpy.types.Operator):
             return finish(self.steps(context))
         except RefusalError as refusal:
             return self._refuse(refusal)
+        finally:
+            update_sidebar(self)
 
     def run_in_slices(self, context: bpy.types.Context) -> set[Any]:
         global _running
@@ -103,6 +106,7 @@ class SlicedOperator(bpy.types.Operator):
             outcome = {"RUNNING_MODAL"}
         except StopIteration as end:
             outcome = end.value
+            update_sidebar(self)
         except RefusalError as refusal:
             self._refuse(refusal)
         finally:

@@ -163,6 +163,14 @@ class Window:
         bpy.data.images.remove(image)
         return np.rint(255 * values[..., :3]).astype(int)
 
+    def view_pixels(self):
+        """The middle of the viewport, once all is drawn, with the mouse over it."""
+        yield from self.leave_sidebar()
+        yield 1.0
+        yield from self.settle()
+        view, sidebar = self.region(), self.region("UI")
+        return self.pixels()[view.y + 100 : view.y + view.height - 100, view.x + 100 : sidebar.x]
+
 
 def main():
     scenario, extension = sys.argv[sys.argv.index("--") + 1 :]

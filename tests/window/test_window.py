@@ -7,7 +7,9 @@ from window.launch import BLENDER, play
 
 
 @pytest.mark.skipif(not BLENDER, reason="BLENDER does not name a Blender with a window")
-@pytest.mark.parametrize("scenario", ["clicking_through.py", "mending.py", "unwrapping.py"])
+@pytest.mark.parametrize(
+    "scenario", ["clicking_through.py", "mending.py", "unwrapping.py", "undoing.py"]
+)
 def test_a_scenario_in_the_window(scenario, tmp_path):
     run = play(Path(__file__).resolve().with_name(scenario), tmp_path, 1000, 900)
     # An error while drawing is only printed, and Blender carries on.

@@ -12,14 +12,6 @@ def seam_count():
     return sum(edge.use_seam for edge in mesh().edges)
 
 
-def pixels_in_view(window):
-    yield from window.leave_sidebar()
-    yield 1.0
-    yield from window.settle()
-    view, sidebar = window.region(), window.region("UI")
-    return window.pixels()[view.y + 100 : view.y + view.height - 100, view.x + 100 : sidebar.x]
-
-
 def play(window):
     yield from window.open_sidebar()
     running, watch = window.module("operators.sliced").running, window.module("ui.uv.watch")
@@ -44,6 +36,10 @@ def play(window):
     yield from window.click("schnyder_unwrap")
     yield from window.settle()
 
+    yield from window.click("uv_preview", across=0.7)
+    yield from window.settle()
+    assert bpy.context.scene.schnyder.uv_preview == "CHECKER"
+
     # As a change in the redo panel does. It starts from the mesh without the first seams.
     seams = seam_count()
     with window.viewport():
@@ -51,10 +47,12 @@ def play(window):
         assert bpy.ops.ed.undo_redo() == {"FINISHED"}
     yield from window.settle()
     assert 0 < seam_count() < seams
+    assert bpy.context.scene.schnyder.uv_preview == "CHECKER"
+    assert round(bpy.context.scene.schnyder.max_stretch, 3) == 0.3
 
     views = []
     for bpy.context.scene.schnyder.uv_preview in ("NONE", "STRETCH", "CHECKER"):
-        views.append((yield from pixels_in_view(window)))
+        views.append((yield from window.view_pixels()))
     for one, other in ((0, 1), (0, 2), (1, 2)):
         assert (np.abs(views[one] - views[other]).max(axis=2) > 30).mean() > 0.03
     assert not mesh().materials
