@@ -11,12 +11,13 @@ from ..core.arrays import Array
 from ..core.seams import collapsed_in_uv, seam_steps
 from ..core.steps import Steps, stage
 from ..core.surface import surface_of
-from ..core.unwrap import Options, quality_of, shortcomings, summary
+from ..core.unwrap import Options, quality_of, shortcomings, stray_vertex, summary
 from .job import Job
 from .refusal import RefusalError
 from .scene.blender_unwrap import unwrap
 from .scene.lengths import scaled_positions
-from .scene.uvs import read_input, read_sharp_edges, read_weights, write_seams
+from .scene.textured import scrambled_textures
+from .scene.uvs import read_input, read_sharp_edges, read_weights, write_seams, write_uvs
 from .state.seam_options import MarkSeamsOptions, PlacementOptions
 from .state.snapshot import Snapshot
 from .state.uv_reports import UVReport, reports, stamp_of
@@ -61,15 +62,19 @@ class MESH_OT_schnyder_mark_seams(MarkSeamsOptions, PlacementOptions, SelectionO
         self, obj: bpy.types.Object, mesh: bpy.types.Mesh, snapshot: Snapshot, result: Array
     ) -> None:
         added = int(np.count_nonzero(result & ~snapshot.seams))
-        write_seams(mesh, result | snapshot.seams, snapshot.seams)
+        seams = result | snapshot.seams
+        uvs = unwrap(mesh, snapshot.geometry.positions, seams) if self.unwrap else None
+        write_seams(mesh, seams, snapshot.seams)
         marked = f"Marked {counted(added, 'edge')} as seam" if added else "No new seam is needed"
-        if self.unwrap:
-            self._unwrap_and_measure(obj, snapshot.geometry, marked)
-        else:
+        if uvs is None:
             self.say("INFO", f"{marked}.")
+            return
+        images = write_uvs(mesh, uvs)
+        self._measure(obj, snapshot.geometry, uvs, marked)
+        if images:
+            self.say("WARNING", scrambled_textures(images))
 
-    def _unwrap_and_measure(self, obj: bpy.types.Object, geometry: Mesh, marked: str) -> None:
-        uvs = unwrap(obj.data)
+    def _measure(self, obj: bpy.types.Object, geometry: Mesh, uvs: Array, marked: str) -> None:
         try:
             mesh_input = read_input(obj, geometry)
         except RefusalError as refusal:
@@ -84,10 +89,11 @@ class MESH_OT_schnyder_mark_seams(MarkSeamsOptions, PlacementOptions, SelectionO
         if failed := len(collapsed_in_uv(geometry, uvs)):
             faults.insert(0, f"Unwrap left {counted(failed, 'face')} with no UV area")
         if faults:
+            remedy = "Press Unwrap in the Schnyder tab, which adds the seams that it needs."
             self.say(
                 "WARNING",
                 f"{marked}, but the UV map is poor: {' and '.join(faults)} ({summary(quality)}). "
-                "Press Unwrap in the Schnyder tab, which adds the seams that it needs.",
+                f"{stray_vertex([mesh_input]) or remedy}",
             )
         else:
             self.say("INFO", f"{marked}, and the mesh is unwrapped: {summary(quality)}.")

@@ -1,5 +1,6 @@
 """Unwrap: choose seams, flatten and pack, and report what was measured."""
 
+import copy
 from typing import Any, NamedTuple
 
 import bpy
@@ -8,8 +9,8 @@ import numpy as np
 from ..core.steps import Steps, finish
 from ..core.unwrap import (
     MeshInput,
-    NoRoomError,
     Options,
+    UnwrapError,
     Unwrapped,
     offsets,
     sentences,
@@ -19,7 +20,8 @@ from .job import Job
 from .mark_seams import draw_placement_options
 from .refusal import RefusalError
 from .scene.geometry import readable
-from .scene.lengths import metric_of, scale_since
+from .scene.lengths import linear_part, metric_of, scale_since
+from .scene.textured import scrambled_textures
 from .scene.uvs import (
     active_uv_name,
     read_input,
@@ -103,6 +105,9 @@ def _input_of(target: Target, reading: _ReadOptions, targets: list[Target]) -> M
     geometry, group = snapshot.geometry, reading.avoid_group
     if not len(geometry.face_sizes):
         raise RefusalError("The mesh has no faces to unwrap; add some faces.")
+    # Among several meshes, a message names the one that it is about.
+    geometry = copy.copy(geometry)
+    geometry.name = obj.name if len(targets) > 1 else ""
     # Objects that are unwrapped together need not all have the group.
     if group not in obj.vertex_groups and any(group in each.obj.vertex_groups for each in targets):
         group = ""
@@ -114,7 +119,9 @@ def _input_of(target: Target, reading: _ReadOptions, targets: list[Target]) -> M
         prefer=read_sharp_edges(obj, geometry) if reading.prefer_sharp else None,
     )
     if not mesh_input.has_area():
-        raise RefusalError("The faces have no area; check the object's scale.")
+        is_scaled_flat = not np.linalg.det(linear_part(obj))
+        remedy = "check the object's scale" if is_scaled_flat else "move their vertices apart"
+        raise RefusalError(f"The faces have no area; {remedy}.")
     return mesh_input
 
 
@@ -124,7 +131,7 @@ def _steps(
     """Unwrap the inputs together, and return them with the result. Keys are targets' indices."""
     try:
         return inputs, (yield from unwrap_steps(list(inputs.values()), options)) if inputs else None
-    except NoRoomError as error:
+    except UnwrapError as error:
         raise RefusalError(str(error)) from error
 
 
@@ -145,23 +152,25 @@ def _write(
             (quality.face_stretch, "FACE"),
         )
     )
-    pinned_faces = moved_pins = avoided_seams = 0
+    is_pinned = np.concatenate([mesh_input.is_pinned for mesh_input in inputs.values()])
+    has_pins = bool(is_pinned.any() and not is_pinned.all())
+    moved_pins, images = 0, set[str]()
     for (index, mesh_input), seams, uvs, stretch in zip(inputs.items(), *shares, strict=True):
         _, mesh, snapshot = targets[index]
         with readable(mesh) as source:
             pins = read_pins(source, active_uv_name(mesh))
-        pinned_faces += np.count_nonzero(mesh_input.is_pinned)
         moved_pins += np.count_nonzero(pins & (mesh_input.uvs != uvs).any(axis=1))
-        existing, avoid, _ = mesh_input.preferences
-        is_avoided = (avoid[mesh_input.mesh.edges] > 0.5).all(axis=1)
-        avoided_seams += np.count_nonzero(seams & ~existing & is_avoided)
         write_seams(mesh, seams, snapshot.seams)
-        write_uvs(mesh, uvs)
+        images |= write_uvs(mesh, uvs)
         over = np.count_nonzero(stretch > options.max_stretch)
         stamp = stamp_of(mesh_input._replace(uvs=uvs))
-        reports[mesh.session_uid] = UVReport(stamp, quality, options.max_stretch, over, len(inputs))
-    report = sentences(unwrapped, options, pinned_faces, moved_pins, avoided_seams)
-    return _other_scales([targets[index].obj for index in inputs]) + report
+        reports[mesh.session_uid] = UVReport(
+            stamp, quality, options.max_stretch, over, len(inputs), has_pins
+        )
+    *notes, verdict = sentences(list(inputs.values()), unwrapped, options, moved_pins)
+    notes += _other_scales([targets[index].obj for index in inputs])
+    notes += [("WARNING", scrambled_textures(images))] if images else []
+    return [*notes, verdict]
 
 
 def _other_scales(unwrapped: list[Any]) -> list[tuple[str, str]]:

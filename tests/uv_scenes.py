@@ -11,6 +11,16 @@ def add(primitive, **arguments):
     return bpy.context.object
 
 
+def pin(obj, faces, corners=slice(None)):
+    """In the active UV map."""
+    layer = obj.data.uv_layers.active
+    # Blender 4 writes out of bounds through `pin_uv`, and in Blender 5 `pin` has the wrong type.
+    items, field = (layer.pin, "value") if bpy.app.version < (5,) else (layer.data, "pin_uv")
+    for face in faces:
+        for corner in list(obj.data.polygons[face].loop_indices)[corners]:
+            setattr(items[corner], field, True)
+
+
 def stick_figure():
     obj = add("plane")
     joints = [(0, 0, 0), (0, 0, 1.5), (2, 0, 1.5), (-2, 0, 1.5), (1, 0, -2), (-1, 0, -2)]

@@ -9,31 +9,33 @@
 cuts further where that map stretches or `overlaps`, and `filling.py` where it packs badly; both
 split islands along `chords`. `search.py` repeats all this and keeps the best.
 
-`core.packing` places the islands, `measure.py` scores the UVs, and `report.py` says the result.
+`core.packing` places the islands, `measure.py` scores the UVs, and `report.py` says the result,
+with the `causes` of a poor one.
 """
 
 from .atlas import (
     MARGIN_RANGE,
     STRETCH_RANGE,
-    NoRoomError,
     Options,
+    UnwrapError,
     Unwrapped,
     face_stretch,
     quality_of,
     unwrap_mesh,
     unwrap_steps,
 )
+from .causes import stray_vertex
 from .inputs import MeshInput, input_of, offsets
 from .measure import UVQuality
-from .report import percent, sentences, shortcomings, summary
+from .report import percent, sentences, shortcomings, stretch_text, summary
 
 __all__ = [
     "MARGIN_RANGE",
     "STRETCH_RANGE",
     "MeshInput",
-    "NoRoomError",
     "Options",
     "UVQuality",
+    "UnwrapError",
     "Unwrapped",
     "face_stretch",
     "input_of",
@@ -42,6 +44,8 @@ __all__ = [
     "quality_of",
     "sentences",
     "shortcomings",
+    "stray_vertex",
+    "stretch_text",
     "summary",
     "unwrap_mesh",
     "unwrap_steps",

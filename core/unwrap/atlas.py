@@ -1,6 +1,6 @@
 """Unwrap one mesh, or several into one texture: the steps in order, and their result."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
@@ -11,9 +11,17 @@ from ..mesh import Mesh, next_corners
 from ..packing import free_cells, pack
 from ..steps import Steps, T, finish, stage
 from ..surface.surface import surface_of
+from .causes import stray_vertex
 from .domain import domain_of
 from .inputs import MeshInput, input_of, joined, joined_mirror, without_pinned
-from .measure import UVQuality, as_complex, measure_uvs, singular_values, stretches
+from .measure import (
+    UVQuality,
+    as_complex,
+    measure_uvs,
+    overlap_and_coverage,
+    singular_values,
+    stretches,
+)
 from .search import find_layout
 from .symmetry import VertexMirror
 from .triangles import planar_shapes
@@ -22,8 +30,8 @@ STRETCH_RANGE = (0.01, 0.5)
 MARGIN_RANGE = (0.0, 0.1)
 
 
-class NoRoomError(ValueError):
-    """Pinned faces fill the texture."""
+class UnwrapError(ValueError):
+    """There is no map to be had. The message names the cause and the remedy."""
 
 
 class Options(NamedTuple):
@@ -39,7 +47,8 @@ class Unwrapped:
 
     seams    bool by edge
     uvs      (corners, 2) float32, inside the unit square
-    quality  what was measured on these UVs
+    quality  what was measured on these UVs. Pinned faces count only in its coverage and its
+             stretch by face, and where other faces overlap them.
     margin   the least gap between islands: as asked, unless that left too little room
     """
 
@@ -68,7 +77,8 @@ def unwrap_mesh(
     margin        the gap between islands, as a share of the texture's width
 
     `existing`, `avoid` and `prefer` are as for `find_seams`. Takes any mesh with finite positions.
-    Slivers can keep a map from meeting the limit, so read the result's `quality`.
+    Slivers can keep a map from meeting the limit, so read the result's `quality`. Raises ValueError
+    if they are too thin to be flattened at all.
     """
     mesh_input = input_of(mesh._checked(), existing=existing, avoid=avoid, prefer=prefer)
     return finish(unwrap_steps([mesh_input], Options(max_stretch, fill_texture, symmetry, margin)))
@@ -91,13 +101,27 @@ def unwrap_steps(inputs: list[MeshInput], options: Options) -> Steps[Unwrapped]:
         mirror = joined_mirror(inputs, options.symmetry)
         yield 0.01
         pinned = whole.triangles[~is_free[whole.triangles[:, 0]]]
-        unwrapping = _monotonic(
-            _unwrap(rest, mirror, options, *_beside_pins(whole, pinned, margin))
-        )
-        uvs[is_free], margin = yield from stage(unwrapping, 0.01, 0.97)
+        room = free_cells(as_complex(uvs[pinned]), margin) if len(pinned) else None
+        unwrapping = _unwrap(rest, mirror, options, room, texel_density(whole, uvs, pinned))
+        try:
+            uvs[is_free], margin = yield from stage(_monotonic(unwrapping), 0.01, 0.97)
+        except np.linalg.LinAlgError:
+            cause = stray_vertex(inputs) or "Remesh the mesh, or subdivide its longest edges."
+            raise UnwrapError(f"Some faces are too long and thin to flatten. {cause}") from None
     seams |= parted_edges(whole.mesh, uvs)
     yield 0.98
-    return Unwrapped(seams, uvs, quality_of(whole, uvs), margin)
+    quality = quality_of(whole, uvs)
+    if is_free.any() and not is_free.all():
+        own = quality_of(rest, uvs[is_free])
+        triangles = whole.triangles
+        with_pinned = overlap_and_coverage(as_complex(uvs[triangles]), is_free[triangles[:, 0]])[0]
+        quality = replace(
+            own,
+            overlap=max(own.overlap, with_pinned),
+            coverage=quality.coverage,
+            face_stretch=quality.face_stretch,
+        )
+    return Unwrapped(seams, uvs, quality, margin)
 
 
 def quality_of(mesh_input: MeshInput, uvs: Array) -> UVQuality:
@@ -132,14 +156,12 @@ def parted_edges(mesh: Mesh, uvs: Array) -> Array:
     return has_several & (np.bincount(edge[corners[is_alone]], minlength=count) > 0)
 
 
-def _beside_pins(whole: MeshInput, pinned: Array, margin: float) -> tuple[Array | None, float]:
-    """The cells that these triangles leave free, and their scale, or 0 if they have none."""
-    if not len(pinned):
-        return None, 0.0
-    uv = as_complex(whole.uvs[pinned])
-    area = signed_areas(planar_shapes(whole.positions[whole.mesh.corner_verts[pinned.T]])).sum()
-    scale = float(np.sqrt(np.abs(signed_areas(uv)).sum() / area)) if area else 0.0
-    return free_cells(uv, margin), scale
+def texel_density(mesh_input: MeshInput, uvs: Array, triangles: Array) -> float:
+    """Length in the map over length on the surface, for these triangles; 0 if they have no area."""
+    points = mesh_input.positions[mesh_input.mesh.corner_verts[triangles.T]]
+    area = signed_areas(planar_shapes(points)).sum()
+    uv_area = np.abs(signed_areas(as_complex(uvs[triangles]))).sum()
+    return float(np.sqrt(uv_area / area)) if area else 0.0
 
 
 def _monotonic(steps: Steps[T]) -> Steps[T]:
@@ -183,6 +205,6 @@ def _unwrap(
     outlines = domain.outlines(layout.cut, uv)
     packing = yield from stage(pack(outlines, options.margin, room, scale * size), 0.9, 1)
     if packing is None:
-        raise NoRoomError("The pinned faces leave no room in the texture; unpin or shrink some.")
+        raise UnwrapError("The pinned faces leave no room in the texture; unpin or shrink some.")
     uv = (uv * packing.turn[island] + packing.shift[island])[inverse(surface.gluing.source_corner)]
     return np.clip(np.stack([uv.real, uv.imag], axis=1), 0, 1), packing.margin

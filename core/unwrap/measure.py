@@ -15,6 +15,8 @@ _SAMPLES_ACROSS = 1024
 _NO_AREA = 1e-9
 # A face that the map collapses counts as scaled by this much, and not infinitely.
 _LEAST_SCALE = 1e-3
+# The mean scale is at least this share of the largest, even if the map collapses every face.
+_LEAST_MEAN = 1e-30
 # The factor within which a scale counts as even; see `UVQuality.even`.
 _EVEN = 1.25
 # A triangle this thin, as a share of the surface's size, is some dozens of float32 steps wide.
@@ -62,7 +64,7 @@ def measure_uvs(positions: Array, vertices: Array, face: Array, uvs: Array) -> U
     mirrored = np.count_nonzero(np.bincount(face, signed_areas(uv) * (area > 0)) < 0)
     longest = np.abs(shapes - np.roll(shapes, 1, axis=0)).max(axis=0)
     slivers = np.count_nonzero((area > 0) & (2 * area < _SLIVER * np.sqrt(total) * longest))
-    overlap, coverage = _overlap_and_coverage(uv)
+    overlap, coverage = overlap_and_coverage(uv)
     seams /= float(np.sqrt(total))
     counts = int(mirrored), int(slivers)
     return UVQuality(stretch, float(even), overlap, coverage, islands, seams, *counts, by_face)
@@ -97,20 +99,25 @@ def singular_values(shapes: Array, uv: Array) -> tuple[Array, Array, Array]:
     along = (uv[1] - uv[0]) / base.real
     across = (uv[2] - uv[0] - along * apex.real) / apex.imag
     a, b = np.abs(along - 1j * across) / 2, np.abs(along + 1j * across) / 2
-    mean = np.sqrt(area @ np.abs(a**2 - b**2) / (area.sum() + 1e-300)) + 1e-150
+    mean = np.sqrt(area @ np.abs(a**2 - b**2) / (area.sum() + 1e-300))
+    mean = max(mean, _LEAST_MEAN * (a + b).max(initial=0), 1e-150)
     large, small = (np.maximum(scale / mean, _LEAST_SCALE) for scale in (a + b, np.abs(a - b)))
     return area, large, small
 
 
-def _overlap_and_coverage(uv: Array) -> tuple[float, float]:
+def overlap_and_coverage(uv: Array, is_judged: Array | None = None) -> tuple[float, float]:
+    """As in `UVQuality`. `is_judged` marks the triangles whose overlap counts, by default all."""
     low = complex(uv.real.min(), uv.imag.min())
     size = max(np.ptp(uv.real), np.ptp(uv.imag)) + 1e-300
     counts = np.zeros((_SAMPLES_ACROSS + 1) ** 2, np.intp)
-    for _, column, row in samples_inside((uv - low) / size * _SAMPLES_ACROSS):
-        counts += np.bincount(row * (_SAMPLES_ACROSS + 1) + column, minlength=len(counts))
-    covered = np.count_nonzero(counts)
-    coverage = covered / _SAMPLES_ACROSS**2 * min(size, 1) ** 2
-    return float(np.count_nonzero(counts > 1) / max(covered, 1)), float(coverage)
+    is_seen = np.zeros(len(counts), bool)
+    for triangle, column, row in samples_inside((uv - low) / size * _SAMPLES_ACROSS):
+        samples = row * (_SAMPLES_ACROSS + 1) + column
+        counts += np.bincount(samples, minlength=len(counts))
+        is_seen[samples if is_judged is None else samples[is_judged[triangle]]] = True
+    coverage = np.count_nonzero(counts) / _SAMPLES_ACROSS**2 * min(size, 1) ** 2
+    overlap = np.count_nonzero(counts[is_seen] > 1) / max(np.count_nonzero(is_seen), 1)
+    return float(overlap), float(coverage)
 
 
 def _islands_and_seams(positions: Array, vertices: Array, uv: Array) -> tuple[int, float]:

@@ -9,21 +9,22 @@ from contextlib import ExitStack, contextmanager
 from typing import Any
 
 import bpy
-import numpy as np
 
 from ...core.arrays import Array
+from .attributes import write_values
 from .geometry import readable
-from .uvs import ensure_uv_map, write_uvs
+from .uvs import active_uv_name, read_pins, read_uvs
 
 # Enough to keep islands from bleeding into each other on a texture of 1,024 pixels.
 _MARGIN = 0.003
 
 
-def unwrap(mesh: bpy.types.Mesh) -> Array:
-    """Unwrap into the active UV map, or into a new one. Returns the UVs, by corner."""
-    name = ensure_uv_map(mesh)
+def unwrap(mesh: bpy.types.Mesh, positions: Array, seams: Array) -> Array:
+    """New UVs, by corner, for the mesh in this shape and with these seams. Its pins stay."""
     with _copy_in_a_scene(mesh) as copy:
-        copy.uv_layers.active = copy.uv_layers[name]
+        copy.attributes["position"].data.foreach_set("vector", positions.ravel())
+        copy.edges.foreach_set("use_seam", seams)
+        _keep_only_map(copy, active_uv_name(mesh))
         bpy.ops.object.mode_set(mode="EDIT")
         try:
             bpy.ops.mesh.reveal()
@@ -31,14 +32,22 @@ def unwrap(mesh: bpy.types.Mesh) -> Array:
             bpy.ops.uv.unwrap(method="ANGLE_BASED", margin=_MARGIN)
         finally:
             bpy.ops.object.mode_set(mode="OBJECT")
-        uvs = np.empty((len(copy.loops), 2), np.float32)
-        copy.uv_layers[name].uv.foreach_get("vector", uvs.ravel())
-    write_uvs(mesh, uvs)
-    return uvs
+        return read_uvs(copy, active_uv_name(copy))
+
+
+def _keep_only_map(copy: Any, name: str) -> None:
+    """Leave it this map alone, under a short name: Edit Mode loses the values of a long one."""
+    uvs, pins = read_uvs(copy, name), read_pins(copy, name)
+    while copy.uv_layers:
+        copy.uv_layers.remove(copy.uv_layers[0])
+    copy.uv_layers.active = copy.uv_layers.new()
+    short = active_uv_name(copy)
+    write_values(copy.attributes[short], uvs)
+    write_values(copy.attributes.new(f".pn.{short}", "BOOLEAN", "CORNER"), pins)
 
 
 @contextmanager
-def _copy_in_a_scene(mesh: bpy.types.Mesh) -> Iterator[bpy.types.Mesh]:
+def _copy_in_a_scene(mesh: bpy.types.Mesh) -> Iterator[Any]:
     """Within this, the context is that scene, and the copy is its active object."""
     with ExitStack() as undo:
         with readable(mesh) as source:

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from contextlib import contextmanager
+from typing import Any
 
 import bmesh
 import bpy
@@ -22,6 +23,22 @@ def readable(mesh: bpy.types.Mesh) -> Iterator[bpy.types.Mesh]:
         with edit_mesh_copy(mesh) as copy:
             copy.to_mesh(scratch)
         yield scratch
+
+
+@contextmanager
+def readable_at(mesh: bpy.types.Mesh, positions: Array) -> Iterator[bpy.types.Mesh]:
+    """`readable`, with its vertices at these positions, on which Blender's triangles depend."""
+    with readable(mesh) as source:
+        if _read_positions(source).tobytes() == positions.tobytes():
+            yield source
+            return
+        moved: Any = source.copy()
+        try:
+            moved.attributes["position"].data.foreach_set("vector", positions.ravel())
+            moved.update()
+            yield moved
+        finally:
+            bpy.data.meshes.remove(moved)
 
 
 @contextmanager
@@ -73,11 +90,15 @@ def read_geometry(mesh: bpy.types.Mesh) -> Mesh:
     # The property is unsigned, and Blender converts to an array of any other type item by item.
     mesh.polygons.foreach_get("loop_start", starts.view(np.uint32))
     return Mesh(
-        _read(mesh, "position", "vector", (len(mesh.vertices), 3), np.float32),
+        _read_positions(mesh),
         sizes_of(starts, len(mesh.loops)),
         _read(mesh, ".corner_vert", "value", (len(mesh.loops), 1), np.int32),
         _read(mesh, ".edge_verts", "value", (len(mesh.edges), 2), np.int32),
     )
+
+
+def _read_positions(mesh: bpy.types.Mesh) -> Array:
+    return _read(mesh, "position", "vector", (len(mesh.vertices), 3), np.float32)
 
 
 def _read(

@@ -7,19 +7,25 @@ import bpy
 import numpy as np
 
 from ...core import Mesh
-from ...core.arrays import Array, starts_of
+from ...core.arrays import Array, owners_of, starts_of
 from ...core.seams import creases
 from ...core.surface import surface_of
 from ...core.unwrap import MeshInput, input_of
 from ..refusal import RefusalError
 from ..state.wood_attributes import keeping_the_active_attribute, refresh
-from .geometry import readable
+from .attributes import read_values, write_values
+from .geometry import read_geometry, readable, readable_at
 from .lengths import linear_part, scaled_positions
+from .textured import images_on_map
+
+# In bytes. Each Blender shortens the name of a longer map's pins in its own way, so those are read
+# corner by corner, which is slow.
+_LONGEST_PLAIN_NAME = 63
 
 
 def read_input(obj: bpy.types.Object, geometry: Mesh, **preferences: Any) -> MeshInput:
     """The object's mesh in world proportions, with Blender's own triangles and its active UVs."""
-    with readable(obj.data) as source:
+    with readable_at(obj.data, geometry.positions) as source:
         return input_from(source, geometry, obj, active_uv_name(obj.data), **preferences)
 
 
@@ -32,9 +38,7 @@ def input_from(
     """
     triangles = np.empty((len(source.loop_triangles), 3), np.int32)
     source.loop_triangles.foreach_get("loops", triangles.ravel())
-    uvs = np.zeros((len(source.loops), 2), np.float32)
-    if len(uvs) and name in source.uv_layers:
-        source.uv_layers[name].uv.foreach_get("vector", uvs.ravel())
+    uvs = read_uvs(source, name)
     pins = read_pins(source, name) & np.isfinite(uvs).all(axis=1)
     is_pinned = np.logical_and.reduceat(pins, starts_of(geometry.face_sizes))
     positions = scaled_positions(obj, geometry)
@@ -58,10 +62,22 @@ def active_uv_name(mesh: bpy.types.Mesh) -> str:
     return mesh.uv_layers.active.name if mesh.uv_layers.active else ""
 
 
+def read_uvs(source: bpy.types.Mesh, name: str) -> Array:
+    """By corner: its UV in this map, or 0 if there is no such map."""
+    uvs = np.zeros((len(source.loops), 2), np.float32)
+    if len(uvs) and name in source.uv_layers:
+        source.uv_layers[name].uv.foreach_get("vector", uvs.ravel())
+    return uvs
+
+
 def read_pins(source: Any, name: str) -> Array:
-    """By corner: its UV is pinned. Read from the attribute, since reading `pin` would create it."""
+    """By corner: its UV is pinned. Not read from the map's `pin`, which would add an attribute."""
     pins = np.zeros(len(source.loops), bool)
-    if len(pins) and (attribute := source.attributes.get(f".pn.{name}")):
+    if not len(pins) or name not in source.uv_layers:
+        return pins
+    if len(name.encode()) > _LONGEST_PLAIN_NAME:
+        source.uv_layers[name].data.foreach_get("pin_uv", pins)
+    elif attribute := source.attributes.get(f".pn.{name}"):
         attribute.data.foreach_get("value", pins)
     return pins
 
@@ -104,17 +120,17 @@ def write_seams(mesh: bpy.types.Mesh, seams: Array, before: Array) -> None:
     refresh(mesh)
 
 
-def ensure_uv_map(mesh: bpy.types.Mesh) -> str:
-    """The name of the active UV map, which is added if the mesh has none."""
-    if not (name := active_uv_name(mesh)):
+def write_uvs(mesh: bpy.types.Mesh, uvs: Array) -> set[str]:
+    """Write the UVs, by corner, into the active UV map, or into a new one.
+
+    Returns the names of the images that lay on the faces whose UVs have changed.
+    """
+    name = active_uv_name(mesh)
+    images = images_on_map(mesh, name, _slots_that_change(mesh, name, uvs)) if name else set()
+    if not name:
         with keeping_the_active_attribute(mesh):
-            name = mesh.uv_layers.new().name
-    return name
-
-
-def write_uvs(mesh: bpy.types.Mesh, uvs: Array) -> None:
-    """Write the UVs, by corner, into the active UV map, or into a new one."""
-    name = ensure_uv_map(mesh)
+            mesh.uv_layers.active = mesh.uv_layers.new()
+        name = active_uv_name(mesh)
     if mesh.is_editmode:
         editable = bmesh.from_edit_mesh(mesh)
         layer = editable.loops.layers.uv[name]
@@ -123,5 +139,16 @@ def write_uvs(mesh: bpy.types.Mesh, uvs: Array) -> None:
             corner[layer].uv = uv
     else:
         # Blender 4's `uv_layers[name].uv` would write into the array that copies and undo share.
-        mesh.attributes[name].data.foreach_set("vector", uvs.ravel())  # type: ignore[attr-defined]
+        write_values(mesh.attributes[name], uvs)
     refresh(mesh)
+    return images
+
+
+def _slots_that_change(mesh: bpy.types.Mesh, name: str, uvs: Array) -> set[int]:
+    """The material slots of the faces whose UVs in this map differ from these."""
+    with readable(mesh) as source:
+        is_moved = (read_uvs(source, name) != uvs).any(axis=1)
+        faces = owners_of(read_geometry(source).face_sizes)[is_moved]
+        indices = source.attributes.get("material_index")
+        slots = read_values(indices)[faces] if indices else np.zeros(len(faces), int)
+    return set(np.unique(slots.clip(0)).tolist())

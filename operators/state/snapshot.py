@@ -65,8 +65,8 @@ class Snapshot:
 def take_snapshot(mesh: bpy.types.Mesh) -> Snapshot:
     with readable(mesh) as source:
         snapshot = Snapshot(read_geometry(source), read_colors(source), _read_seams(source))
-    if mesh.is_editmode and mesh.shape_keys:
-        _restore_basis(mesh, snapshot.geometry.positions)
+    if mesh.shape_keys and mesh.shape_keys.reference_key:
+        _use_basis(mesh, snapshot.geometry.positions)
     return snapshot
 
 
@@ -93,8 +93,15 @@ def snapshot_like(obj: bpy.types.Object, stamp: str) -> Snapshot:
     return take_evaluated_snapshot(obj) if counts_modifiers(stamp) else take_snapshot(obj.data)
 
 
-def _restore_basis(mesh: bpy.types.Mesh, positions: Array) -> None:
-    """Edit Mode holds the active shape key's positions. Use the basis, as Object Mode does."""
+def _use_basis(mesh: bpy.types.Mesh, positions: Array) -> None:
+    """Replace the positions by the basis of the shape keys, which is what is seen at rest.
+
+    Edit Mode holds the active key instead, and a script can move the basis without the vertices.
+    """
+    if not mesh.is_editmode:
+        if len(points := mesh.shape_keys.reference_key.points) == len(positions) > 0:
+            points.foreach_get("co", positions.ravel())
+        return
     editor = next((o for o in bpy.data.objects if o.data == mesh and o.mode == "EDIT"), None)
     if editor is None or not editor.active_shape_key_index or not len(positions):
         return

@@ -10,6 +10,7 @@ class UVReport(NamedTuple):
     """What one mesh's unwrap measured.
 
     `quality` covers all the meshes that share the texture; `faces_over` counts this one's.
+    If it `has_pins`, `quality` leaves out the pinned faces.
     """
 
     stamp: int
@@ -17,6 +18,7 @@ class UVReport(NamedTuple):
     max_stretch: float
     faces_over: int
     meshes: int
+    has_pins: bool = False
 
 
 reports: dict[int, UVReport] = {}

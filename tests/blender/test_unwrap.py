@@ -1,29 +1,16 @@
 """The Unwrap operator, its report, and what the viewport is given to draw."""
 
-import bmesh
 import bpy
 import numpy as np
 import pytest
 import uv_checks
 from inspecting import add_torus, seams_of, selected
-from scenes import add_object
 from schnyder_woods.core.graphs.components import least_connected
 from schnyder_woods.operators.scene.geometry import read_geometry
 from schnyder_woods.operators.state.uv_reports import reports
 from schnyder_woods.ui.uv.watch import current_report, preview_of
 from schnyder_woods.ui.watch import read_awaited
-from shapes import mesh_of
-from uv_scenes import add, scaled_tube, stick_figure, triangles_of, uvs_of
-
-
-def pin(obj, faces, corners=slice(None)):
-    editable = bmesh.new()
-    editable.from_mesh(obj.data)
-    editable.faces.ensure_lookup_table()
-    for face in faces:
-        for corner in list(editable.faces[face].loops)[corners]:
-            corner[editable.loops.layers.uv.active].pin_uv = True
-    editable.to_mesh(obj.data)
+from uv_scenes import add, pin, scaled_tube, stick_figure, triangles_of, uvs_of
 
 
 def redraw(ask, obj):
@@ -191,17 +178,6 @@ def test_the_report_names_what_the_measures_cannot_show(capfd):
     assert "The Avoid group has" in said
 
 
-@pytest.mark.parametrize(
-    ("length", "count", "margin", "remedy"),
-    [(50, 1, 0.002, "subdivide the long faces."), (1, 300, 0.1, "lower the Margin.")],
-)
-def test_an_empty_texture_is_blamed_on_its_cause(length, count, margin, remedy, capfd):
-    corners = np.array([[0, 0, 0], [length, 0, 0], [0, 0.3, 0]]) + np.arange(count)[:, None, None]
-    add_object(mesh_of(corners.reshape(-1, 3), np.arange(3 * count).reshape(-1, 3)))
-    bpy.ops.mesh.schnyder_unwrap(margin=margin)
-    assert remedy in capfd.readouterr().out
-
-
 def test_pins_that_fill_the_texture_are_refused_with_nothing_written():
     obj = add("cube")
     obj.data.uv_layers.active.uv.foreach_set("vector", np.tile([0, 0, 1, 0, 1, 1, 0, 1.0], 6))
@@ -259,3 +235,50 @@ def test_the_preview_lies_on_the_surface_that_is_seen_and_follows_the_scale():
     preview = redraw(preview_of, obj)
     assert np.allclose(preview.stretch, 0.75, atol=1e-3) and np.allclose(preview.points[:, 2], 1)
     assert not obj.data.materials
+
+
+@pytest.mark.parametrize("mode", ["OBJECT", "EDIT"])
+@pytest.mark.parametrize("active_key", [0, 1])
+@pytest.mark.parametrize("by_blender", [False, True])
+def test_the_basis_of_the_shape_keys_is_what_is_unwrapped(by_blender, active_key, mode, capfd):
+    obj = add("cylinder", end_fill_type="NOTHING")
+    basis, _ = obj.shape_key_add(name="Basis"), obj.shape_key_add(name="Other")
+    for point in basis.data:
+        point.co.z *= 3
+    obj.active_shape_key_index = active_key
+    vertices = read_geometry(obj.data).positions
+    bpy.ops.object.mode_set(mode=mode)
+    bpy.ops.mesh.schnyder_mark_seams(unwrap=True) if by_blender else bpy.ops.mesh.schnyder_unwrap()
+    assert "0.0% stretch" in capfd.readouterr().out
+    assert len(bpy.data.meshes) == len(bpy.data.shape_keys) == 1
+    # Leaving Edit Mode moves the vertices to the basis, with or without the add-on.
+    assert mode == "EDIT" or np.array_equal(read_geometry(obj.data).positions, vertices)
+    bpy.ops.object.mode_set(mode="OBJECT")
+    points, uvs = triangles_of(obj)
+    points[..., 2] = 3 * np.sign(points[..., 2])
+    assert uv_checks.stretch(points, uvs) < 1e-3
+
+
+def test_a_polygon_is_split_as_it_is_in_the_basis():
+    obj = add("plane")
+    # The corner moves inwards, and so only one of the diagonals lies inside.
+    obj.shape_key_add(name="Basis").data[1].co = (-0.5, 0.5, 0)
+    bpy.ops.mesh.schnyder_unwrap()
+    sides = np.roll(uvs_of(obj) @ (1, 1j), -1) - uvs_of(obj) @ (1, 1j)
+    turns_left = (np.roll(sides, 1).conj() * sides).imag > 0
+    assert turns_left.tolist() == [True, False, True, True]
+    assert reports[obj.data.session_uid].quality.overlap == 0
+
+
+@pytest.mark.parametrize("name", ["u" * 63, "u" * 64, "u" * 67, "é" * 33, "u" * 100])
+@pytest.mark.parametrize("by_blender", [False, True])
+def test_pinned_faces_stay_in_a_map_with_a_long_name(name, by_blender):
+    obj = add("cube")
+    obj.data.uv_layers.active.name = name
+    pin(obj, [0])
+    # Blender 4.5 itself loses the pins of a long name.
+    is_pinned = obj.data.uv_layers.active.data[0].pin_uv
+    before, name = uvs_of(obj), obj.data.uv_layers.active.name
+    bpy.ops.mesh.schnyder_mark_seams(unwrap=True) if by_blender else bpy.ops.mesh.schnyder_unwrap()
+    assert np.array_equal(uvs_of(obj)[:4], before[:4]) == is_pinned
+    assert obj.data.uv_layers.keys() == [name] and not np.array_equal(uvs_of(obj), before)

@@ -4,7 +4,7 @@ from typing import Any
 
 import bpy
 
-from ...core.unwrap import percent
+from ...core.unwrap import percent, stretch_text
 from ...operators.mark_seams import MESH_OT_schnyder_mark_seams
 from ...operators.select_stretched import MESH_OT_schnyder_select_stretched
 from ...operators.state.seam_options import (
@@ -42,8 +42,10 @@ def _draw_report(layout: Any, context: bpy.types.Context, report: UVReport) -> N
     quality, column = report.quality, layout.box().column(align=True)
     if report.meshes > 1:
         note(column, context, f"{report.meshes} objects share the texture:")
+    if report.has_pins:
+        note(column, context, "Without the pinned faces:")
     for label, value, is_poor in (
-        ("Stretch", f"{quality.stretch:.1%}", quality.stretch > report.max_stretch),
+        ("Stretch", stretch_text(quality.stretch), quality.stretch > report.max_stretch),
         ("Overlap", percent(quality.overlap) if quality.overlap else "None", quality.overlap > 0),
         ("Islands", f"{quality.islands:,}", False),
         ("Texture Used", percent(quality.coverage, 0), False),
