@@ -1,7 +1,5 @@
 """Load a mesh file into an empty scene, and list what was lost on the way."""
 
-import gzip
-import zlib
 from pathlib import Path
 from typing import Any
 
@@ -73,10 +71,7 @@ def load_mesh_file(
 
 def _unzipped(data: bytes, path: Path) -> bytes:
     if path != unzipped_name(path):
-        try:
-            data = gzip.decompress(data)
-        except (OSError, EOFError, zlib.error) as error:
-            raise ValueError("it is not a whole gzip file. Fetch or pack it again") from error
+        data = interchange.unzip(data, suffix_of(path))
     if not data:
         raise ValueError("it is empty")
     return data

@@ -2,8 +2,10 @@
 
 PLY, OBJ and STL are read here, since Blender's importers drop much of what they hold.
 
-Reading  `plain_text` converts text to UTF-8. `obj_statements`, or `ply_header` and `ply_tables`,
-         parse the syntax. `obj_reader`, `ply_reader` and `stl_reader` build the meshes.
+Reading  `gzipped` unpacks, and `plain_text` converts text to UTF-8. The syntax is parsed by
+         `obj_statements`, by `stl_facets`, or by `ply_header`, `ply_tables` and `ply_text`, all
+         with the help of `words`. `obj_reader`, `ply_reader` and `stl_reader` build the meshes,
+         and `truncation` looks for signs that a text was cut short.
 Writing  `obj_writer`; or `joining`, `ply_choice` and `ply_writer`, in that order.
 Both     `meshes` and `ply_fields` name the attributes, and `precision` converts the floats.
 
@@ -13,6 +15,7 @@ Whatever is not kept becomes a warning in `Losses`.
 
 from .fbx import check_fbx, check_fbx_form
 from .gltf import Gltf, check_gltf
+from .gzipped import unzip
 from .losses import Losses, quoted
 from .meshes import NORMALS, OBJ_GROUPS, PLY_HEADER, MeshFile, PlacedMesh, is_content
 from .mtl import Material, changed_statements, find_file, is_map, mtl_text, parse_mtl, split_map
@@ -54,6 +57,7 @@ __all__ = [
     "read_stl",
     "split_map",
     "texture_files",
+    "unzip",
     "with_texture_files",
     "write_obj",
     "write_ply",

@@ -33,8 +33,8 @@ from .precision import (
     to_srgb,
     warn_of_rounding,
 )
+from .truncation import warn_if_cut
 
-_KEPT = ("v", "vt", "vn", "f", "l", "p", "o", "g", "s", "usemtl", "mtllib")
 _NO_MATERIAL = ("", "(null)")
 
 
@@ -60,14 +60,15 @@ def read_obj(data: bytes, name: str, losses: Losses, recenter: bool = False) -> 
         return MeshFile([], np.zeros(3))
     positions, origin = narrow_positions(vertices[:, :3], decimal_error, recenter, losses)
     faces = _faces(statements, losses)
+    warn_if_cut(data, faces.sizes, faces.indices[:, 0] + 1, len(positions), losses)
     contents = _Contents(
         positions,
         _colors(statements, vertices, counts, losses),
         _corner_data(statements, "vt", faces, losses),
         _corner_data(statements, "vn", faces, losses),
         faces,
-        statements.in_force("g", faces.lines),
-        statements.in_force("usemtl", faces.lines),
+        (statements.names("g"), statements.in_force("g", faces.lines)),
+        (statements.names("usemtl"), statements.in_force("usemtl", faces.lines)),
         _smoothing_groups(statements, faces.lines, losses),
     )
     edges, edge_lines = _edges(statements, len(positions), losses)
@@ -77,28 +78,26 @@ def read_obj(data: bytes, name: str, losses: Losses, recenter: bool = False) -> 
     loose = np.delete(indices(len(positions)), used)
     # Each element is in the object named last before it, and so is each vertex that none uses.
     lines = faces.lines, edge_lines, point_lines, statements.lines("v")[loose]
-    names = statements.in_force("o", indices(0))[0]
-    members = [_members(statements.in_force("o", each)[1], len(names)) for each in lines]
-    meshes, empty, starts = [], [], starts_of(faces.sizes)
-    for own_name, own_faces, own_edges, own_points, own_loose in zip(names, *members, strict=True):
+    names, owners = statements.names("o"), [statements.in_force("o", each) for each in lines]
+    filled = np.unique(np.concatenate(owners))
+    members = [_members(each, filled) for each in owners]
+    meshes, starts = [], starts_of(faces.sizes)
+    for number, own_faces, own_edges, own_points, own_loose in zip(filled, *members, strict=True):
         corners = ranges(starts[own_faces], faces.sizes[own_faces])
         single = points.indices[own_points, 0], loose[own_loose]
-        mesh = _mesh(contents, own_faces, corners, edges[own_edges], *single)
-        mesh.name = own_name or name
-        if len(mesh.positions):
-            meshes.append(mesh)
-        elif own_name:
-            empty.append(own_name)
+        meshes.append(_mesh(contents, own_faces, corners, edges[own_edges], *single))
+        meshes[-1].name = names[number] or name
+    empty = (names[n] for n in np.delete(indices(len(names)), filled) if n)
     losses.not_stored('the objects ("o") {}, which are empty', empty)
     _note_unused_states(statements, faces.lines, losses)
-    losses.not_stored("the statements {}", (k for k in statements.keywords() if k not in _KEPT))
-    return MeshFile(meshes, origin, [text for text in statements.texts("mtllib") if text])
+    losses.not_stored("the statements {}", statements.others)
+    return MeshFile(meshes, origin, statements.names("mtllib")[1:])
 
 
-def _members(labels: Array, count: int) -> list[Array]:
-    """For each label below `count`, the items that have it."""
+def _members(labels: Array, wanted: Array) -> list[Array]:
+    """For each of `wanted`, which is sorted and has all the labels, the items that have it."""
     order = np.argsort(labels, kind="stable")
-    return np.split(order, np.searchsorted(labels[order], indices(count)[1:]))
+    return np.split(order, np.searchsorted(labels[order], wanted[1:]))
 
 
 def _faces(statements: Statements, losses: Losses) -> References:
@@ -168,13 +167,13 @@ def _corner_data(statements: Statements, keyword: str, faces: References, losses
 
 
 def _smoothing_groups(statements: Statements, lines: Array, losses: Losses) -> Array:
-    texts, chosen = statements.in_force("s", lines)
+    texts, chosen = statements.names("s"), statements.in_force("s", lines)
     words = {"": "0", "off": "0", "null": "0", "on": "1"}
     numbers = [words.get(text.lower(), text.partition("#")[0].strip()) for text in texts]
-    valid = [text.isdecimal() and int(text) < 2**31 for text in numbers]
+    valid = [text.isdecimal() and float(text) < 2**31 for text in numbers]
     odd = [text for text, fits in zip(texts, valid, strict=True) if not fits]
     losses.not_stored('the smoothing groups ("s") {}, which became 1', odd)
-    groups = [int(text) if fits else 1 for text, fits in zip(numbers, valid, strict=True)]
+    groups = [float(text) if fits else 1 for text, fits in zip(numbers, valid, strict=True)]
     return np.array(groups, np.int32)[chosen]
 
 
@@ -182,13 +181,13 @@ def _note_unused_states(statements: Statements, face_lines: Array, losses: Losse
     """Warn of the groups and materials that are lost, since only faces can keep them."""
     others = np.concatenate([statements.lines("l"), statements.lines("p")])
     for keyword, what in (("g", "groups"), ("usemtl", "materials")):
-        texts, of_faces = statements.in_force(keyword, face_lines)
+        texts, of_faces = statements.names(keyword), statements.in_force(keyword, face_lines)
         lost = set(range(len(texts))) - set(np.unique(of_faces).tolist())
         # A line or point loses one only if it was set after the last face, and so was meant for it.
         settings = statements.lines(keyword)
         last_face = np.r_[-1, face_lines][np.searchsorted(face_lines, others)]
         meant = others[np.searchsorted(settings, last_face) < np.searchsorted(settings, others)]
-        lost |= set(np.unique(statements.in_force(keyword, meant)[1]).tolist())
+        lost |= set(np.unique(statements.in_force(keyword, meant)).tolist())
         # Maya puts all vertices in the group "default".
         names = [texts[n] for n in sorted(lost) if texts[n] not in ("default", *_NO_MATERIAL)]
         losses.not_stored(f'the {what} ("{keyword}") {{}}, where they are on no face', names)

@@ -6,6 +6,8 @@ This takes off byte-order marks, decodes UTF-16 and code pages, and refuses deci
 import codecs
 import re
 
+from .words import excerpt, substituted
+
 _BYTE_ORDER_MARKS = (
     (codecs.BOM_UTF8, "utf-8"),
     (codecs.BOM_UTF32_LE, "utf-32-le"),
@@ -14,6 +16,9 @@ _BYTE_ORDER_MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16-be"),
 )
 _END_OF_FILE_MARKS = b"\x1a\0"
+# A download or a write that broke off leaves whole sectors of zeros.
+_SECTOR = bytes(512)
+_SAMPLE_BYTES = 4096
 _COMMENT = re.compile(rb"(?m)^[ \t]*(#).*[\x80-\xff].*")
 _ODD_NUMBER = re.compile(
     rb"(?m)^[ \t]*(?:(?:v[tn]?|f|l|vertex)[ \t]|[-+.\d]|\xe2\x88\x92)[^#\n]*?[,;\x80-\xff].*"
@@ -23,12 +28,15 @@ _ODD_NUMBER = re.compile(
 def is_text(data: bytes, suffix: str) -> bool:
     """Whether a file is text. PLY and STL have binary forms too."""
     mark, encoding = _encoding_of(data)
-    start = data[len(mark) : 400].decode(encoding, "replace").lstrip().lower()
     if suffix == ".ply":
-        return not re.search(rb"(?m)^\s*format\s+binary", data.partition(b"end_header")[0])
+        if encoding != "utf-8":
+            return True
+        form = re.search(rb"[\r\n][ \t]*format[ \t]+(\w+)", data)
+        return form is not None and not form[1].startswith(b"binary")
     if suffix == ".stl":
-        # A binary file may begin with "solid" as well, but its count of triangles has a zero byte.
-        return start.startswith("solid") and "\0" not in start[:84]
+        # A binary file may begin with "solid" as well. A text may have zeros after its name.
+        start = data[len(mark) : _SAMPLE_BYTES].decode(encoding, "replace").lower()
+        return "\0" not in start or bool(re.search(r"outer\s+loop\s+vertex", start))
     return True
 
 
@@ -45,13 +53,14 @@ def plain_text(data: bytes, warnings: list[str]) -> bytes:
             data = data.decode(encoding).encode()
         except UnicodeError as error:
             raise ValueError(f"it is broken {encoding} text. Save it again as UTF-8") from error
+    if data.endswith(_SECTOR):
+        warnings.append("It ends in zero bytes, so it may be cut short. Fetch or export it again.")
     data = data.replace(b"\r\n", b"\n").replace(b"\r", b"\n").rstrip(_END_OF_FILE_MARKS)
     if not data.isascii():
         data = _from_code_page(data, warnings)
     if not data.isascii() or b"," in data or b";" in data:
         _check_numbers(data)
-    # Blender's importers can lose a last line that has no end.
-    return data if data.endswith(b"\n") else data + b"\n"
+    return data
 
 
 def _encoding_of(data: bytes) -> tuple[bytes, str]:
@@ -69,7 +78,7 @@ def _from_code_page(data: bytes, warnings: list[str]) -> bytes:
     if _is_utf8(data):
         return data
     # Comments are not stored, so their encoding needs no warning.
-    data = _COMMENT.sub(rb"\1", data)
+    data = substituted(_COMMENT, rb"\1", data)
     if _is_utf8(data):
         return data
     warnings.append(
@@ -90,7 +99,7 @@ def _is_utf8(data: bytes) -> bool:
 def _check_numbers(data: bytes) -> None:
     if found := _ODD_NUMBER.search(data):
         line = data.count(b"\n", 0, found.start()) + 1
-        text = found[0].decode(errors="replace").strip()[:60]
+        text = excerpt(found[0])
         raise ValueError(
             f"line {line} has {text!r}. Write numbers with a decimal point and a plain minus, "
             "and put only spaces between them"

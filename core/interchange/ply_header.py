@@ -59,18 +59,20 @@ class Ply:
 
 def parse_header(text: str) -> Ply:
     ply = Ply("")
-    lines = [line.strip() for line in text.lstrip().split("\n")]
-    for number, line in enumerate(lines[1:], 2):
-        if line and not _parse_line(line, ply):
+    lines = re.finditer(r"\S.*", text)
+    first = next(lines, None)
+    for found in lines:
+        if not _parse_line(line := found[0].strip(), ply):
+            number = text.count("\n", 0, found.start()) + 1
             raise ValueError(f"line {number} of its header has {line[:60]!r}, which is not PLY")
-    if lines[0].lower() != "ply" or not ply.format:
+    if not first or first[0].strip().lower() != "ply" or not ply.format:
         raise ValueError('its header does not begin with the lines "ply" and "format"')
     return ply
 
 
 def _parse_line(line: str, ply: Ply) -> bool:
     match line.split():
-        case ["format", name, _] if name in BYTE_ORDERS:
+        case ["format", name, *_] if name in BYTE_ORDERS:
             ply.format = name
         case ["element", name, count] if count.isdecimal():
             ply.elements.append(Element(name, int(count)))

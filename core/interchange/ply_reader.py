@@ -19,8 +19,11 @@ from .precision import (
     to_linear,
     warn_of_rounding,
 )
+from .truncation import warn_if_cut
 
 _LONGEST_LIST = 256
+# Blender's time to add attributes grows with the square of their number.
+_MOST_VALUES = 4096
 # A rounding error below this share of the values' extent gets no warning.
 _NEGLIGIBLE = 1e-6
 
@@ -28,6 +31,7 @@ _NEGLIGIBLE = 1e-6
 def read_ply(data: bytes, name: str, losses: Losses, recenter: bool = False) -> MeshFile:
     """Raises ValueError, with a clause that names the cause."""
     ply = parse_ply(data, losses)
+    _limit_attributes(ply)
     _triangulate_strips(ply, losses)
     _drop_other_elements(ply, losses)
     fields = fields_of(ply)
@@ -41,6 +45,8 @@ def read_ply(data: bytes, name: str, losses: Losses, recenter: bool = False) -> 
     )
     mesh = build_mesh(positions, *_faces(ply, fields, losses), _edges(ply, fields, losses))
     mesh.name = name
+    if ply.format == "ascii":
+        warn_if_cut(data, mesh.face_sizes, mesh.corner_verts, len(positions) - 1, losses)
     ply.elements = [each for each in ply.elements if each.count]
     _drop_irregular_lists(ply, mesh, losses)
     # Again, so that the attributes get the names that the writer will derive from the header.
@@ -54,6 +60,15 @@ def read_ply(data: bytes, name: str, losses: Losses, recenter: bool = False) -> 
         ply.elements = [replace(element, count=0) for element in ply.elements]
         mesh.properties[PLY_HEADER] = header_text(ply)
     return MeshFile([mesh], origin)
+
+
+def _limit_attributes(ply: Ply) -> None:
+    lists = (column.lengths for name in DOMAINS for column in ply.element(name).columns.values())
+    widths = (1 if each is None else each.max(initial=1) for each in lists)
+    if sum(min(width, _LONGEST_LIST) for width in widths) > _MOST_VALUES:
+        raise ValueError(
+            f"its rows have more than {_MOST_VALUES:,} values. Export it with fewer properties"
+        )
 
 
 def _is_default(field: Field) -> bool:

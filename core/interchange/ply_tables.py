@@ -1,7 +1,8 @@
 """The body of a PLY file, in ASCII or either byte order, as a column for each property."""
 
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 
 import numpy as np
 
@@ -17,9 +18,9 @@ from .ply_header import (
     header_text,
     parse_header,
 )
+from .ply_text import TextBody
 
-_END_OF_HEADER = re.compile(rb"(?m)^[ \t]*end_header[ \t]*\r?\n")
-_REMARK_LINES = re.compile(rb"(?m)^[ \t]*(#|comment\b).*")
+_END_OF_HEADER = re.compile(rb"(?<=[\r\n])[ \t]*end_header[ \t]*(?:\r?\n|\r)")
 _CUT_SHORT = "it ends before all that its header lists. Fetch or export it again"
 
 
@@ -32,16 +33,14 @@ def parse_ply(data: bytes, losses: Losses) -> Ply:
         text = data[: end.start()].decode("utf-8-sig")
     except UnicodeDecodeError:
         text = data[: end.start()].decode("cp1252", "replace")
-    ply = parse_header(text.replace("\0", ""))
+    ply = parse_header(text.replace("\0", "").replace("\r\n", "\n").replace("\r", "\n"))
     order = BYTE_ORDERS[ply.format]
-    body = _Binary(data[end.end() :], order) if order else _Text(data[end.end() :])
-    position = 0
-    for element in ply.elements:
-        position = _read_element(element, body, position, losses)
-    if rest := body.rest(position):
-        losses.geometry.append(
-            f"Not stored: {rest} after the last element. Check the counts in its header."
-        )
+    body = _Binary(data[end.end() :], order) if order else TextBody(data[end.end() :])
+    elements = [each for each in ply.elements if each.properties]
+    if isinstance(body, TextBody) and sum(e.count for e in elements) == len(body.line_bounds) - 1:
+        _read_by_line(elements, body, losses)
+    else:
+        _read_in_sequence(elements, body, losses)
     return ply
 
 
@@ -74,74 +73,76 @@ class _Binary:
         return f"{self.size - position:,} bytes" if self._data[position:].strip(b"\r\n\0 ") else ""
 
 
-class _Text:
-    """An ASCII body. A position in it is the index of a word."""
-
-    def __init__(self, data: bytes) -> None:
-        self._data = _REMARK_LINES.sub(b"", data) if b"#" in data or b"c" in data else data
-        self._words = np.array(self._data.split(), object)
-        self.size = len(self._words)
-
-    def width(self, kind: str) -> int:
-        return 1
-
-    def length_reader(self, kind: str) -> Callable[[int], float]:
-        return lambda position: float(self._words[position])
-
-    def values(self, positions: Array, kind: str) -> Array:
-        words, dtype = self._words[positions], np.dtype(TYPES[kind])
-        if dtype.kind == "f":
-            return words.astype(np.float64)
-        if dtype.itemsize == 8:
-            return np.array([int(word) for word in words], dtype)
-        numbers, limits = words.astype(np.float64), np.iinfo(dtype)
-        fitting = (numbers == np.rint(numbers)) & (limits.min <= numbers) & (numbers <= limits.max)
-        if not fitting.all():
-            raise ValueError(f"{numbers[~fitting][0]:g} is not of the type {kind}")
-        return numbers.astype(dtype)
-
-    def rest(self, position: int) -> str:
-        if position == self.size:
-            return ""
-        ends = np.cumsum([len(line.split()) for line in self._data.split(b"\n")])
-        if position not in ends:
-            raise ValueError("its rows hold more values than its header lists. Correct the header")
-        return f"{self.size - position:,} values"
+def _read_in_sequence(elements: list[Element], body: _Binary | TextBody, losses: Losses) -> None:
+    """Each value follows the one before it, whatever the line ends of a text."""
+    position, row_starts = 0, []
+    for element in elements:
+        if element.count > body.size - position:
+            raise ValueError(_CUT_SHORT)
+        with _errors_of(element):
+            table = _list_lengths(element, body, position)
+            widths = _row_widths(element, table, body.width)
+            row_starts.append(position + np.cumsum(widths) - widths)
+            position += int(widths.sum())
+            if position > body.size:
+                raise IndexError
+            _fill_columns(element, body, table, row_starts[-1], losses)
+    if rest := body.rest(position):
+        losses.geometry.append(
+            f"Not stored: {rest} after the last element. Check the counts in its header."
+        )
+    elif isinstance(body, TextBody):
+        # Rows may be wrapped, or share lines. Anything else suggests that values have slipped.
+        bounds = np.concatenate([*row_starts, [position]])
+        if len(np.union1d(bounds, body.line_bounds)) > max(len(bounds), len(body.line_bounds)):
+            losses.geometry.append(
+                "Its lines do not match the rows that its header lists, so it may be cut short or "
+                "misread. Check the mesh."
+            )
 
 
-def _read_element(element: Element, body: _Binary | _Text, start: int, losses: Losses) -> int:
-    """Fill its columns, and return where it ends."""
-    if not element.properties:
-        return start
-    if element.count > body.size - start:
-        raise ValueError(_CUT_SHORT)
+def _read_by_line(elements: list[Element], body: TextBody, losses: Losses) -> None:
+    """Each line is a row. It may have further values, or end before its last lists."""
+    line = 0
+    for element in elements:
+        bounds = body.line_bounds[line : line + element.count + 1]
+        line += element.count
+        with _errors_of(element):
+            table = body.list_lengths(element, bounds, losses)
+            _fill_columns(element, body, table, bounds[:-1], losses)
+
+
+@contextmanager
+def _errors_of(element: Element) -> Iterator[None]:
     try:
-        table = _list_lengths(element, body, start)
-        widths = _row_widths(element, table, body.width)
-        end = start + int(widths.sum())
-        positions = start + np.cumsum(widths) - widths
-        if end > body.size:
-            raise IndexError
-        columns = []
-        for each, lengths in zip(element.properties, table, strict=True):
-            places, positions = _value_positions(each, lengths, positions, body.width)
-            columns.append(Column(body.values(places, each.type), lengths))
+        yield
     except IndexError as error:
         raise ValueError(_CUT_SHORT) from error
     except (ValueError, OverflowError) as error:
         raise ValueError(
-            f'its element "{element.name}" does not match its header: {error}. Correct the header'
+            f'in its element "{element.name}", {str(error)[:100]}. Correct that, or its header'
         ) from error
-    read, element.properties = element.properties, []
-    for each, column in zip(read, columns, strict=True):
-        if element.columns.setdefault(each.name, column) is column:
-            element.properties.append(each)
-        else:
+
+
+def _fill_columns(
+    element: Element,
+    body: _Binary | TextBody,
+    table: list[Array | None],
+    positions: Array,
+    losses: Losses,
+) -> None:
+    """`positions` are where the rows begin, and `table` is as from `_list_lengths`."""
+    declared, element.properties = element.properties, []
+    for each, lengths in zip(declared, table, strict=True):
+        places, positions = _value_positions(each, lengths, positions, body.width)
+        if each.name in element.columns:
             losses.not_stored(f"the second {element.name} property named {{}}", [each.name])
-    return end
+        else:
+            element.columns[each.name] = Column(body.values(places, each.type), lengths)
+            element.properties.append(each)
 
 
-def _list_lengths(element: Element, body: _Binary | _Text, start: int) -> list[Array | None]:
+def _list_lengths(element: Element, body: _Binary | TextBody, start: int) -> list[Array | None]:
     """For each property: the length of its list in each row, or None for a single value."""
     lists = [each for each in element.properties if each.length_type]
 
@@ -156,7 +157,7 @@ def _list_lengths(element: Element, body: _Binary | _Text, start: int) -> list[A
     if start + (end - start) * element.count <= body.size:
         rows = (end - start) * np.arange(element.count)
         # If that guess is wrong, a word may be a float, so text is parsed as floats here.
-        kinds = ["double" if isinstance(body, _Text) else each.length_type for each in lists]
+        kinds = ["double" if isinstance(body, TextBody) else each.length_type for each in lists]
         guesses = zip(places, kinds, first, strict=True)
         if all((body.values(rows + place, kind) == n).all() for place, kind, n in guesses):
             return by_property(np.tile(first, (element.count, 1)))
@@ -165,7 +166,7 @@ def _list_lengths(element: Element, body: _Binary | _Text, start: int) -> list[A
 
 
 def _walk(
-    element: Element, body: _Binary | _Text, position: int, rows: int
+    element: Element, body: _Binary | TextBody, position: int, rows: int
 ) -> tuple[list[int], list[int], int]:
     """Row by row: the length of each list, where that length stands, and where the rows end."""
     steps, gap = [], 0
