@@ -2,13 +2,32 @@
 
 import math
 import os
+import re
+from itertools import chain, starmap
 from pathlib import Path, PureWindowsPath
+
+from .words import without_comments
 
 Material = dict[str, list[str]]
 """One material: for each keyword, the words that follow it."""
 
 _MAPS = ("bump", "disp", "decal", "refl", "norm")
 _SYNONYMS = {"bump": "map_bump", "refl": "map_refl"}
+# Blender's importer knows a keyword only in this case.
+_SPELLINGS = {
+    f"{prefix}{keyword}".lower(): prefix + keyword
+    for keyword in ("Ka", "Kd", "Ks", "Ke", "Ns", "Ni", "d", "Tf", "Pr", "Pm", "Ps", "Pc", "Pcr")
+    for prefix in ("", "map_")
+} | {keyword.lower(): keyword for keyword in (*_MAPS, "newmtl", "illum", "map_Bump", "map_refl")}
+_NUMBER = r"[-+]?[.\d]+(?:e[-+]?\d+)?"
+_OPTION = re.compile(
+    rf"""(?ix) (?<!\S) - (?: (?:[ost]|mm) (?:\ +{_NUMBER}){{1,3}} | [a-z]+ \ +(?:{_NUMBER}|on|off)
+    | (?:imfchan|type|colorspace) \ +\w+ ) (?:\ +|$)"""
+)
+_USED_OPTIONS = ("-o", "-s", "-bm", "-type")
+_END_OF_NAME = re.compile(r'\.\w+"? +(?=[-#])')
+# In "scan.v2 #3.png", all is the name.
+_NOTHING_OR_COMMENT = re.compile(r"$|# |#[^.]*$")
 # Values that mean the same as no statement.
 _NEUTRAL = {"ke": 0, "tr": 0, "tf": 1, "pr": 0, "pm": 0, "ps": 0, "pc": 0, "aniso": 0, "anisor": 0}
 # Blender writes six decimals, and keeps the specular exponent as a roughness.
@@ -18,23 +37,32 @@ _TOLERANCE = 2e-6
 def parse_mtl(text: str) -> dict[str, Material]:
     materials: dict[str, Material] = {}
     current: Material = {}
-    for line in text.replace("\t", " ").split("\n"):
-        keyword, _, rest = line.strip().partition(" ")
+    for line in re.finditer(r"\S.*", text.replace("\t", " ")):
+        keyword, _, rest = line[0].strip().partition(" ")
+        keyword = _SPELLINGS.get(keyword.lower(), keyword)
         if keyword == "newmtl":
             current = materials.setdefault(rest.strip(), {})
-        elif keyword and not keyword.startswith("#"):
+        elif is_map(keyword):
             # Splitting at single spaces keeps the name of a file as it is.
-            words = rest.strip().split(" ") if is_map(keyword) else rest.partition("#")[0].split()
-            current[keyword] = words
+            current[keyword] = rest.strip().split(" ")
+        elif not keyword.startswith("#"):
+            current[keyword] = without_comments(rest.encode()).decode().split()
     return materials
 
 
 def mtl_text(materials: dict[str, Material]) -> str:
     return "\n".join(
-        f"newmtl {name}\n"
-        + "".join(f"{key} {' '.join(words)}\n" for key, words in material.items())
+        f"newmtl {name}\n" + "".join(starmap(_statement, material.items()))
         for name, material in materials.items()
     )
+
+
+def _statement(keyword: str, words: list[str]) -> str:
+    """With only the options that Blender uses. It takes some others for part of the file's name."""
+    text = " ".join(words)
+    end = _after_options(text, 0) if is_map(keyword) else 0
+    used = (each for each in _OPTION.findall(text[:end]) if each.split()[0] in _USED_OPTIONS)
+    return f"{keyword} {''.join(used)}{text[end:]}\n"
 
 
 def is_map(keyword: str) -> bool:
@@ -42,14 +70,25 @@ def is_map(keyword: str) -> bool:
 
 
 def split_map(words: list[str]) -> tuple[list[str], str]:
-    """Split the words of a texture statement into its options and the name of its file."""
-    start = 0
-    while start < len(words) - 2 and (not words[start] or words[start].startswith("-")):
-        several = words[start] in ("-o", "-s", "-t", "-mm")
-        start += 2 if words[start] else 1
-        while several and start < len(words) - 1 and not math.isnan(_number(words[start])):
-            start += 1
-    return [word for word in words[:start] if word], " ".join(words[start:]).strip(' "')
+    """Split the words of a texture statement into its options and the name of its file.
+
+    Options may stand on either side of the name, and a comment after it.
+    """
+    text = " ".join(words).strip()
+    start = _after_options(text, 0)
+    options, name = text[:start], text[start:]
+    for found in _END_OF_NAME.finditer(text, start):
+        end = _after_options(text, found.end())
+        if _NOTHING_OR_COMMENT.match(text, end):
+            options, name = options + text[found.end() : end], text[start : found.end()]
+            break
+    return options.lower().split(), name.strip(' "')
+
+
+def _after_options(text: str, position: int) -> int:
+    while found := _OPTION.match(text, position):
+        position = found.end()
+    return position
 
 
 def find_file(name: str, folder: Path) -> Path | None:
@@ -60,7 +99,23 @@ def find_file(name: str, folder: Path) -> Path | None:
     path = PureWindowsPath(name)
     candidates = [] if path.drive.startswith("\\\\") else [folder / path.as_posix()]
     candidates += [folder / path.name, folder / path.parent.name / path.name]
-    return next((each.absolute() for each in candidates if os.path.isfile(each)), None)
+    for each in chain(candidates, map(_in_any_case, candidates)):
+        if os.path.isfile(each):
+            return each.absolute()
+    return None
+
+
+def _in_any_case(path: Path) -> Path:
+    """The path as the disk spells it. A name that was written on Windows may be in another case."""
+    result = Path()
+    for part in path.parts:
+        if not os.path.exists(result / part):
+            try:
+                part = min(n for n in os.listdir(result) if n.casefold() == part.casefold())
+            except (OSError, ValueError):
+                return path
+        result /= part
+    return result
 
 
 def changed_statements(before: Material, after: Material) -> list[str]:
