@@ -1,4 +1,4 @@
-"""PLY and OBJ files made and taken apart in the plainest way, sharing no code with the add-on.
+"""Mesh files made and taken apart in the plainest way, sharing no code with the add-on.
 
 A PLY file is a dictionary: {element: {"type name": [a value or a list for each row]}}.
 """
@@ -37,6 +37,21 @@ def ply_file(elements, form="binary_little_endian", remarks=()):
                     body.append(struct.pack(order + CODES[kind], item) if order else b"%a " % item)
             body.append(b"" if order else b"\n")
     return "\n".join([*lines, "end_header", ""]).encode() + b"".join(body)
+
+
+def _facet_corners():
+    points = list(zip(*tetrahedron()["vertex"].values(), strict=True))
+    return [[number for vertex in face for number in points[vertex]] for face in FACES]
+
+
+def ascii_stl():
+    facet = b"facet normal 0 0 0\nouter loop\n" + b"vertex %d %d %d\n" * 3 + b"endloop\nendfacet\n"
+    return b"solid a\n%bendsolid a\n" % b"".join(facet % tuple(each) for each in _facet_corners())
+
+
+def binary_stl(count=4, header=b""):
+    facets = (struct.pack("<12x9f2x", *each) for each in _facet_corners())
+    return struct.pack("<80sI", header, count) + b"".join(facets)
 
 
 def parse_ply(data):
