@@ -4,6 +4,7 @@ import bpy
 import numpy as np
 import pytest
 from bpy_extras.node_shader_utils import PrincipledBSDFWrapper
+from mathutils import Color
 from schnyder_woods import core
 from staging import add_material, add_node, load_image, png, render
 from storing import add, export, inventory, load_afresh, round_trip, warnings_of
@@ -107,32 +108,43 @@ def test_what_blenders_importers_build_is_stored_whole(suffix, path, tmp_path):
     assert abs(render(tmp_path / "after.png", 24) - before).max() < 0.01
 
 
-def test_only_what_reaches_the_surface_and_is_lost_is_named(path, tmp_path):
+def test_what_is_lost_is_named_and_passed_over(path, tmp_path):
     shader = add_material(add("cube"), "Rust {0}")
-    tree, inputs = shader.material.node_tree, shader.node_principled_bsdf.inputs
-    tree.nodes.new("ShaderNodeTexVoronoi")
-    tint = add_node(shader, "HueSaturation", "Color", inputs["Base Color"], mute=True)
-    reroute = tree.nodes.new("NodeReroute")
-    tree.links.new(reroute.outputs[0], tint.inputs["Color"])
-    add_node(shader, "TexImage", "Color", reroute.inputs[0], image=load_image(tmp_path / "a.png"))
-    assert not warnings_of(path)
-    tint.mute = False
-    add_node(shader, "TexNoise", 0, inputs["Roughness"])
-    shader.metallic_texture.image = load_image(tmp_path / "gone.png")
+    inputs = shader.node_principled_bsdf.inputs
+    light = add_node(shader, "TexIES", 0, inputs["Roughness"])
+    add_node(shader, "TexImage", "Alpha", light.inputs[1], image=load_image(tmp_path / "a.png"))
+    shader.base_color_texture.image = load_image(tmp_path / "gone.png")
     (tmp_path / "gone.png").unlink()
     warnings = warnings_of(path)
-    assert 'Noise Texture nodes, in the materials "Rust {0}"' in warnings
-    assert "Hue/Saturation" in warnings and 'unreadable: "gone.png"' in warnings
+    assert 'IES Texture nodes, in the materials "Rust {0}"' in warnings
+    assert 'unreadable: "gone.png"' in warnings
     shader = shader_of(load_afresh(path))
-    assert shader.base_color_texture.image.name == "a.png" and shader.roughness == 0.5
+    assert shader.roughness_texture.image.name == "a.png"
+    assert not shader.node_principled_bsdf.inputs["Base Color"].is_linked
 
 
-def test_another_shader_keeps_its_color(path):
-    shader = add_material(add("cube"), "Old")
-    diffuse = add_node(shader, "BsdfDiffuse", 0, shader.node_out.inputs["Surface"])
-    diffuse.inputs["Color"].default_value = 1, 0.5, 0, 1
-    assert "shaders other than one Principled BSDF" in warnings_of(path)
-    assert shader_of(load_afresh(path)).base_color[:] == (1, 0.5, 0)
+def test_the_settings_of_a_material_come_back(path):
+    material = add_material(add("cube"), "Rock").material
+    settings = {
+        "displacement_method": "BOTH",
+        "max_vertex_displacement": 0.5,
+        "thickness_mode": "SLAB",
+        "use_thickness_from_shadow": True,
+        "volume_intersection_method": "ACCURATE",
+        "use_backface_culling_shadow": True,
+        "use_backface_culling_lightprobe_volume": False,
+        "specular_color": Color((1, 0.5, 0)),
+    }
+    for name, value in settings.items():
+        setattr(material, name, value)
+    material = load_afresh(export(path)).active_material
+    assert {name: getattr(material, name) for name in settings} == settings
+
+
+@pytest.mark.skipif(bpy.app.version >= (5, 0), reason="every material uses its nodes")
+def test_nodes_that_are_switched_off_are_named(path, tmp_path):
+    add_material(add("cube"), "Off", load_image(tmp_path / "a.png")).material.use_nodes = False
+    assert '"Off", since Use Nodes is off' in warnings_of(path)
 
 
 def test_a_material_is_reused_if_it_looks_the_same_and_never_changed(path, tmp_path):
@@ -167,17 +179,3 @@ def test_materials_of_one_name_from_two_libraries_stay_apart(tmp_path):
     bpy.context.object.data.materials.append(linked.materials[0])
     colors = [values_of(each)["Base Color"][:2] for each in round_trip(tmp_path).data.materials]
     assert colors == [[0, 1], [1, 0]]
-
-
-@pytest.mark.parametrize("uses_cycles", [False, True])
-def test_of_two_outputs_the_scenes_engine_has_its_own_stored(uses_cycles, path):
-    tree = add_material(add("cube"), "Paint", roughness=0.1).material.node_tree
-    output, shader = map(tree.nodes.new, ("ShaderNodeOutputMaterial", "ShaderNodeBsdfPrincipled"))
-    output.target, shader.inputs["Roughness"].default_value = "CYCLES", 0.75
-    tree.links.new(shader.outputs[0], output.inputs[0])
-    if uses_cycles:
-        bpy.context.scene.render.engine = "CYCLES"
-    assert "another render engine" in warnings_of(path)
-    nodes = load_afresh(path).active_material.node_tree.nodes
-    (shader,) = (node for node in nodes if node.type == "BSDF_PRINCIPLED")
-    assert shader.inputs["Roughness"].default_value == pytest.approx(0.75 if uses_cycles else 0.1)

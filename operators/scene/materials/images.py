@@ -1,10 +1,11 @@
 """Image textures: embedded as the bytes of their own files, or referred to by a relative path."""
 
+import re
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
 import bpy
-import numpy as np
 
 from ....core.files import (
     image_file_name,
@@ -13,9 +14,12 @@ from ....core.files import (
     read_file,
     reference_to,
     resolve_reference,
+    safe_file_name,
 )
 from ....core.records import Record, Setting, Warnings, read_settings
 from ..new_blocks import NewBlocks
+from .pixels import saved_pixels
+from .tiles import pack_tiles, read_tiles, tile_blobs
 
 MOST_IMAGES = 65_536
 # Each image gets a copy of its blob, so a blob counts once for each image that uses it.
@@ -40,18 +44,21 @@ class ImageReader:
             content = self._content(image)
             self._indices[image] = len(self.records) if content else None
             if content:
-                settings = read_settings(image.colorspace_settings, _COLOR_SPACE)
-                settings |= read_settings(image, _ALPHA)
+                settings = _read_color_space(image) | read_settings(image, _ALPHA)
                 self.records.append({"name": image.name} | settings | content)
         return self._indices[image]
 
     def _content(self, image: Any) -> dict[str, Any]:
         path = Path(bpy.path.abspath(image.filepath_raw, library=image.library))
+        if image.source == "TILED":
+            return self._tiled(image)
         if image.source not in ("FILE", "GENERATED"):
-            self._warnings.add("Not stored: the movies, sequences or UDIM tiles {}.", image.name)
+            kind = "results of rendering" if image.source == "VIEWER" else "movies or sequences"
+            self._warnings.add(f"Not stored: the {kind} {{}}.", image.name)
             return {}
         if image.source == "GENERATED" or image.is_dirty:
-            data, settings = _saved_pixels(image)
+            data, settings = saved_pixels(image)
+            settings["file"] = image_file_name(Path(image.name).stem, data)
             return self._embedded(image, data) | settings if data else self._unreadable(image)
         if image.packed_file:
             return self._embedded(image, image.packed_file.data)
@@ -59,6 +66,25 @@ class ImageReader:
         if not is_image_file(path):
             return self._unreadable(image) | ({"path": reference} if reference else {})
         return {"path": reference} if reference else self._embedded(image, read_file(path))
+
+    def _tiled(self, image: Any) -> dict[str, Any]:
+        # Blender shows an add-on the pixels of only one tile.
+        is_generated = any(getattr(tile, "is_generated_tile", False) for tile in image.tiles)
+        if image.is_dirty or is_generated or not (image.filepath_raw or image.packed_files):
+            self._warnings.add(
+                "Not stored: the UDIM images {}, which have unsaved tiles. Save or pack them.",
+                image.name,
+            )
+            return {}
+        files = read_tiles(image)
+        if not all(map(image_suffix, files.values())):
+            return self._unreadable(image)
+        tiles = [
+            {"number": number, "blob": self.blobs.setdefault(data, len(self.blobs))}
+            for number, data in files.items()
+        ]
+        name = re.sub(r"[._]?<(UDIM|UVTILE)>", "", image.filepath_raw) or image.name
+        return {"blob": tiles[0]["blob"], "file": safe_file_name(name), "tiles": tiles}
 
     def _embedded(self, image: Any, data: bytes) -> dict[str, Any]:
         if image_suffix(data) is None:
@@ -74,34 +100,23 @@ class ImageReader:
         return {}
 
 
-def _saved_pixels(image: Any) -> tuple[bytes, dict[str, Any]]:
-    """A generated or painted image as PNG or OpenEXR, and the settings which that file needs."""
-    width, height = image.size
-    if not width or not height or image.channels != 4:
-        return b"", {}
-    pixels = np.empty(width * height * 4, np.float32)
-    image.pixels.foreach_get(pixels)
-    # Packing the image itself would change it.
-    copy: Any = bpy.data.images.new(
-        "Pixels", width, height, alpha=True, float_buffer=image.is_float
-    )
+def _read_color_space(image: Any) -> dict[str, Any]:
+    if image.colorspace_settings.name:
+        return read_settings(image.colorspace_settings, _COLOR_SPACE)
+    # Blender picks one when it first loads the pixels, which asking for the size makes it do.
+    copy = image.copy()
     try:
-        copy.pixels.foreach_set(pixels)
-        copy.pack()
-        data = copy.packed_file.data
-        settings = {"file": image_file_name(Path(image.name).stem, data)}
-        if image.is_float and not image.colorspace_settings.is_data:
-            # Float pixels are linear and premultiplied, whatever file they came from.
-            settings["colorspace"] = copy.colorspace_settings.name
-            if image.alpha_mode == "STRAIGHT":
-                settings["alpha"] = "PREMUL"
-        return data, settings
+        return read_settings(copy.colorspace_settings, _COLOR_SPACE) if copy.size[0] else {}
     finally:
         bpy.data.images.remove(copy)
 
 
 def check_packed_size(records: list[Any], blobs: list[bytes], error: type[ValueError]) -> None:
-    used = [Record(record, "an image").index("blob", len(blobs), None) for record in records]
+    used: list[int | None] = []
+    for image in (Record(record, "an image") for record in records):
+        used += tile_blobs(image, len(blobs)).values() or [image.index("blob", len(blobs), None)]
+    if len(used) > MOST_IMAGES:
+        raise error(f"There are over {MOST_IMAGES:,} images and tiles; store the scene in parts.")
     if sum(len(blobs[index]) for index in used if index is not None) > _MOST_PACKED_BYTES:
         raise error("The embedded images take over 4 GiB; export them by reference.")
 
@@ -109,12 +124,13 @@ def check_packed_size(records: list[Any], blobs: list[bytes], error: type[ValueE
 def write_image(
     record: Record, blobs: list[bytes], folder: Path | None, new: NewBlocks, warnings: Warnings
 ) -> Any:
-    """The image, or None with a warning. Nothing is decoded, and nothing is written to disk."""
+    """The image, or None with a warning. Nothing is decoded."""
     name = record.text("name") or "Image"
     blob, file_name = record.index("blob", len(blobs), None), record.text("file", name)
+    tiles = {number: blobs[index] for number, index in tile_blobs(record, len(blobs)).items()}
     if blob is None:
         path = _referenced_path(record.text("path"), folder, warnings)
-    elif image_suffix(blobs[blob]):
+    elif all(map(image_suffix, [blobs[blob], *tiles.values()])):
         path = f"//textures/{image_file_name(file_name, blobs[blob])}"
     else:
         warnings.add("Left out, since they are not still images: {}.", name)
@@ -123,14 +139,32 @@ def write_image(
         return None
     # `images.load` would open the file, and hand what is no image to the movie decoder.
     image = new.add(bpy.data.images, name, warnings, 1, 1)
-    image.filepath_raw = path
-    if blob is not None:
-        image.pack(data=blobs[blob], data_len=len(blobs[blob]))
-    image.source = "FILE"
-    record.apply(image.colorspace_settings, _COLOR_SPACE, strict=False)
+    if tiles and blob is not None:
+        try:
+            pack_tiles(image, file_name, tiles)
+        except OSError as error:
+            raise ValueError(
+                f'Cannot pack the tiles of "{name}": {error.strerror}. '
+                "Free some space in the temporary folder."
+            ) from error
+    else:
+        image.filepath_raw = path
+        if blob is not None:
+            image.pack(data=blobs[blob], data_len=len(blobs[blob]))
+        image.source = "FILE"
+    _write_color_space(image, record.text("colorspace", "sRGB"), warnings)
     record.apply(image, _ALPHA)
     record.warn_of_unread(warnings)
     return image
+
+
+def _write_color_space(image: Any, name: str, warnings: Warnings) -> None:
+    # Blender 5 has a name for the working space, which before was always this one.
+    for candidate in (name, "Linear Rec.709") if name == "scene_linear" else (name,):
+        with suppress(TypeError):
+            image.colorspace_settings.name = candidate
+            return
+    warnings.add("This Blender lacks the color space of the images {}; choose one.", image.name)
 
 
 def _referenced_path(reference: str, folder: Path | None, warnings: Warnings) -> str | None:

@@ -1,18 +1,17 @@
-"""The shader nodes that a file can hold, with the defaults of their settings and values."""
+"""The shader nodes that a file can hold, with the defaults of their settings.
+
+None of them runs code or opens a file by itself, as the Script and IES Texture nodes do.
+"""
 
 from typing import Any
 
 import bpy
 
-from ....core.records import Setting
+PRINCIPLED, OUTPUT = "BsdfPrincipled", "OutputMaterial"
 
-PRINCIPLED = "BsdfPrincipled"
-MOST_NODES = 256
-_WHITE = (1.0, 1.0, 1.0, 1.0)
-
-# By the name of a node's class after "ShaderNode": the defaults of its settings. These are the
-# nodes that Blender's importers make. None of them runs code or opens a file by itself.
-NODES: dict[str, dict[str, Any]] = {
+# By the name of a node's class after "ShaderNode" or "Node": the defaults of its settings.
+# A material of these alone is stored in a form that release 1.1 reads too.
+BASIC_NODES: dict[str, dict[str, Any]] = {
     PRINCIPLED: {"distribution": "MULTI_GGX", "subsurface_method": "RANDOM_WALK"},
     "TexImage": {
         "interpolation": "Linear",
@@ -39,60 +38,101 @@ NODES: dict[str, dict[str, Any]] = {
     "RGB": {},
     "Value": {},
 }
-LAYER_SETTINGS = ("uv_map", "layer_name", "attribute_name")
-
-# The format's own defaults, since Blender's differ between versions. Other nodes have none.
-_PRINCIPLED_VALUES: dict[str, Any] = {
-    "Base Color": (0.8, 0.8, 0.8, 1.0),
-    "Metallic": 0.0,
-    "Roughness": 0.5,
-    "IOR": 1.5,
-    "Alpha": 1.0,
-    "Thin Wall": False,
-    "Diffuse Roughness": 0.0,
-    "Subsurface Weight": 0.0,
-    "Subsurface Radius": (1.0, 0.2, 0.1),
-    "Subsurface Scale": 0.05,
-    "Subsurface IOR": 1.4,
-    "Subsurface Anisotropy": 0.0,
-    "Specular IOR Level": 0.5,
-    "Specular Tint": _WHITE,
-    "Anisotropic": 0.0,
-    "Anisotropic Rotation": 0.0,
-    "Transmission Weight": 0.0,
-    "Transmission Dispersion Scale": 0.0,
-    "Transmission Dispersion Abbe Number": 20.0,
-    "Coat Weight": 0.0,
-    "Coat Roughness": 0.03,
-    "Coat IOR": 1.5,
-    "Coat Tint": _WHITE,
-    "Sheen Weight": 0.0,
-    "Sheen Roughness": 0.5,
-    "Sheen Tint": _WHITE,
-    "Emission Color": _WHITE,
-    "Emission Strength": 0.0,
-    "Thin Film Thickness": 0.0,
-    "Thin Film IOR": 1.33,
+_WITHOUT_SETTINGS = """AddShader Background Blackbody BrightContrast BsdfDiffuse BsdfRayPortal
+    BsdfTranslucent BsdfTransparent CameraData CombineXYZ EeveeSpecular Emission FloatCurve Fresnel
+    Gamma Group GroupInput HairInfo Holdout HueSaturation Invert LayerWeight LightFalloff LightPath
+    MixShader NewGeometry Normal ObjectInfo ParticleInfo PointInfo Reroute RGBCurve RGBToBW
+    SeparateXYZ ShaderToRGB Squeeze TexChecker ValToRGB VectorCurve VolumeAbsorption VolumeInfo
+    VolumePrincipled Wavelength"""
+NODES: dict[str, dict[str, Any]] = {
+    **BASIC_NODES,
+    **{kind: {} for kind in _WITHOUT_SETTINGS.split()},
+    OUTPUT: {"target": "ALL", "is_active_output": True},
+    "AmbientOcclusion": {"samples": 16, "inside": False, "only_local": False},
+    "Bevel": {"samples": 4},
+    "BsdfAnisotropic": {"distribution": "MULTI_GGX"},
+    "BsdfGlass": {"distribution": "MULTI_GGX"},
+    "BsdfHair": {"component": "Reflection"},
+    "BsdfHairPrincipled": {"model": "CHIANG", "parametrization": "COLOR"},
+    "BsdfMetallic": {"distribution": "MULTI_GGX", "fresnel_type": "F82"},
+    "BsdfRefraction": {"distribution": "BECKMANN"},
+    "BsdfSheen": {"distribution": "MICROFIBER"},
+    "BsdfToon": {"component": "DIFFUSE"},
+    "Clamp": {"clamp_type": "MINMAX"},
+    "CombineColor": {"mode": "RGB"},
+    "Comment": {"text": ""},
+    "Displacement": {"space": "OBJECT"},
+    "Frame": {"shrink": True, "label_size": 20, "height": 100.0},
+    "GroupOutput": {"is_active_output": True},
+    "MapRange": {"data_type": "FLOAT", "interpolation_type": "LINEAR", "clamp": True},
+    "MixRGB": {"blend_type": "MIX", "use_alpha": False, "use_clamp": False},
+    "OutputAOV": {"aov_name": ""},
+    "RadialTiling": {"normalize": False},
+    "SubsurfaceScattering": {"falloff": "RANDOM_WALK"},
+    "Tangent": {"direction_type": "RADIAL", "axis": "Z", "uv_map": ""},
+    "TexBrick": {"offset": 0.5, "offset_frequency": 2, "squash": 1.0, "squash_frequency": 2},
+    "TexEnvironment": {"projection": "EQUIRECTANGULAR", "interpolation": "Linear"},
+    "TexGabor": {"gabor_type": "2D"},
+    "TexGradient": {"gradient_type": "LINEAR"},
+    "TexMagic": {"turbulence_depth": 2},
+    "TexNoise": {"noise_dimensions": "3D", "noise_type": "FBM", "normalize": True},
+    "TexVoronoi": {
+        "voronoi_dimensions": "3D",
+        "distance": "EUCLIDEAN",
+        "feature": "F1",
+        "normalize": False,
+    },
+    "TexWave": {
+        "wave_type": "BANDS",
+        "bands_direction": "X",
+        "rings_direction": "X",
+        "wave_profile": "SIN",
+    },
+    "TexWhiteNoise": {"noise_dimensions": "3D"},
+    "VectorDisplacement": {"space": "TANGENT"},
+    "VectorMath": {"operation": "ADD"},
+    "VectorRotate": {"rotation_type": "AXIS_ANGLE", "invert": False},
+    "VectorTransform": {"vector_type": "VECTOR", "convert_from": "WORLD", "convert_to": "OBJECT"},
+    "VolumeCoefficients": {"phase": "HENYEY_GREENSTEIN"},
+    "VolumeScatter": {"phase": "HENYEY_GREENSTEIN"},
+    "Wireframe": {"use_pixel_size": False},
 }
+LAYER_SETTINGS = ("uv_map", "layer_name", "attribute_name")
+# How a node is shown in the editor. Its `name`, `width` and frame have no fixed default.
+APPEARANCE = {
+    "label": "",
+    "location": (0.0, 0.0),
+    "hide": False,
+    "use_custom_color": False,
+    "color": (0.608, 0.608, 0.608),
+}
+
+# Nodes that Blender 5.0 removed: the type and the mode that do the same.
+_REPLACED = {
+    "SeparateRGB": ("SeparateColor", "RGB"),
+    "SeparateHSV": ("SeparateColor", "HSV"),
+    "CombineRGB": ("CombineColor", "RGB"),
+    "CombineHSV": ("CombineColor", "HSV"),
+}
+_OF_ALL_EDITORS = ("Comment", "Frame", "GroupInput", "GroupOutput", "Reroute")
 
 # Before Blender 5.0 a material may have no nodes, and then shows its viewport color.
 NODES_ARE_OPTIONAL = bpy.app.version < (5, 0)
 
 
+def class_of(kind: str) -> str:
+    return f"Node{kind}" if kind in _OF_ALL_EDITORS else f"ShaderNode{kind}"
+
+
+_TYPES = {class_of(kind): kind for kind in NODES}
+_TYPES |= {class_of(old): kind for old, (kind, _) in _REPLACED.items()}
+
+
 def type_of(node: Any) -> str:
-    return node.bl_idname.removeprefix("ShaderNode")
+    """Empty for a node that a file cannot hold."""
+    return _TYPES.get(node.bl_idname, "")
 
 
-def settings_of(kind: str) -> list[Setting]:
-    return [Setting(name, name, default) for name, default in NODES[kind].items()]
-
-
-def value_sockets(node: Any) -> list[Any]:
-    """The sockets that show a value. The RGB and Value nodes keep theirs on the output."""
-    sockets = node.outputs if type_of(node) in ("RGB", "Value") else node.inputs
-    shown = [socket for socket in sockets if socket.enabled and not socket.hide_value]
-    return [socket for socket in shown if socket.type in ("VALUE", "VECTOR", "RGBA", "BOOLEAN")]
-
-
-def value_defaults(node: Any) -> dict[str, Any]:
-    return _PRINCIPLED_VALUES if type_of(node) == PRINCIPLED else {}
+def replaced_mode(node: Any) -> str | None:
+    """For a node that is stored as the one that replaced it, the mode of that one."""
+    return _REPLACED.get(node.bl_idname.removeprefix("ShaderNode"), (None, None))[1]

@@ -1,150 +1,163 @@
-"""A material's Principled BSDF, and the nodes that bring textures and colors to it, as records.
+"""A material's node tree, and the groups that it uses, as records.
 
-Each node takes its links from earlier ones, and the BSDF is the last.
+Each node refers only to earlier nodes, and each group only to earlier groups.
 """
 
 from typing import Any
 
 import bpy
 
-from ....core.records import Setting, Warnings, json_value, read_settings
+from ....core.records import Warnings
+from ..custom_properties import read_custom
+from ..omissions import warn_of_animation
+from . import limits
 from .images import ImageReader
+from .interfaces import item_type, read_interface
+from .node_parts import read_parts
 from .node_types import (
-    MOST_NODES,
+    APPEARANCE,
+    BASIC_NODES,
     NODES,
     NODES_ARE_OPTIONAL,
+    OUTPUT,
     PRINCIPLED,
-    settings_of,
+    replaced_mode,
     type_of,
-    value_defaults,
-    value_sockets,
 )
+from .options import read_options
+from .read_links import linked
+from .sockets import SocketKeys, read_values
+
+# The classes of zones, bundles, switches and the like, which Blender 5 can turn into plain nodes.
+_FLATTENED = ("FunctionNode", "GeometryNode", "Node")
 
 
-def read_nodes(material: Any, images: ImageReader, warnings: Warnings) -> list[dict[str, Any]]:
-    if material.node_tree is None or (NODES_ARE_OPTIONAL and not material.use_nodes):
-        return []
-    reader = _NodeReader(material, images, warnings)
-    reader.add_surface()
-    return reader.records
+class NodeReader:
+    """Gathers the records of node `groups`."""
 
+    def __init__(self, images: ImageReader, warnings: Warnings) -> None:
+        self.groups: list[dict[str, Any]] = []
+        self.sizes = limits.TreeSizes()
+        self._images, self._warnings = images, warnings
+        self._indices: dict[bpy.types.NodeTree, int] = {}
+        self._keys = SocketKeys()
 
-class _NodeReader:
-    def __init__(self, material: Any, images: ImageReader, warnings: Warnings) -> None:
-        self.records: list[dict[str, Any]] = []
-        self._material, self._images, self._warnings = material, images, warnings
-        self._indices: dict[bpy.types.Node, int] = {}
-        links = [link for link in material.node_tree.links if link.is_valid and not link.is_muted]
-        self._sources = {link.to_socket: link.from_socket for link in links}
+    def read(self, material: Any) -> dict[str, Any]:
+        """The key `nodes` or `tree` of the material's record, or neither."""
+        tree, name = material.node_tree, material.name
+        if tree is None or (NODES_ARE_OPTIONAL and not material.use_nodes):
+            if tree and len(tree.nodes) > 2:
+                self._warnings.add("Not stored: the nodes of {}, since Use Nodes is off.", name)
+            return {}
+        if hasattr(material, "inline_shader_nodes") and _needs_flattening(tree):
+            self._warnings.add(
+                "Stored as the plain nodes that they amount to, without unconnected ones, since "
+                "they have zones, bundles, switches or other function nodes: the materials {}.",
+                name,
+            )
+            # The tree lives only as long as this does.
+            flattened = material.inline_shader_nodes()
+            tree = flattened.node_tree
+        try:
+            nodes = self._read_tree(tree, "the materials {}", name, 0)
+            record = _in_basic_form(nodes) or {"tree": nodes}
+            self.sizes.add_material(record)
+        except limits.TreeTooLargeError as error:
+            self._warnings.add(f"Not stored: the nodes of {{}}, since there are {error}.", name)
+            return {}
+        return record
 
-    def add_surface(self) -> None:
-        """For any other shader, add a Principled BSDF that it mixes, or one of its color."""
-        tree = self._material.node_tree
-        engines = (
-            ("CYCLES", "EEVEE")
-            if bpy.context.scene.render.engine == "CYCLES"
-            else ("EEVEE", "CYCLES")
-        )
-        output, other = map(tree.get_output_node, engines)
-        if output and other and output != other:
-            self._warn("output for another render engine")
-        output = output or other
-        surface = output and self._source_of(output.inputs["Surface"])
-        if output and any(map(self._source_of, output.inputs[1:])):
-            self._warn("volume or displacement")
-        if surface and type_of(surface.node) == PRINCIPLED:
-            self._add(surface.node)
-            return
-        self._warn("shaders other than one Principled BSDF")
-        shaders = self._shaders_behind(surface)
-        if principled := [node for node in shaders if type_of(node) == PRINCIPLED]:
-            self._add(principled[0])
-        elif colors := [node.inputs["Color"] for node in shaders if "Color" in node.inputs]:
-            record = {
-                "type": PRINCIPLED,
-                "values": {"Base Color": json_value(colors[-1].default_value)},
-            }
-            link = self._link_to(colors[-1])
-            self.records.append(record | ({"links": {"Base Color": link}} if link else {}))
+    def _group_index(self, group: Any, level: int) -> int:
+        if group not in self._indices:
+            limits.check(level, limits.MOST_LEVELS, "levels of node groups")
+            interface, self._keys.of_groups[group] = read_interface(group)
+            limits.check(len(interface), limits.MOST_ITEMS, "sockets and panels on a group")
+            record = {"name": group.name, "interface": interface}
+            record["tree"] = self._read_tree(group, "the node groups {}", group.name, level)
+            record |= read_custom(group, self._warnings)
+            warn_of_animation(group.name, self._warnings, group)
+            self.sizes.add_group(record)
+            self._indices[group] = len(self.groups)
+            self.groups.append(record)
+        return self._indices[group]
 
-    def _shaders_behind(self, socket: Any) -> list[Any]:
-        shaders = [socket.node] if socket else []
-        for node in shaders:
-            sources = [self._sources.get(each) for each in node.inputs if each.type == "SHADER"]
-            shaders += [each.node for each in sources if each and each.node not in shaders]
-        return shaders
+    def _read_tree(self, tree: Any, where: str, name: str, level: int) -> list[dict[str, Any]]:
+        def warn(lost: str) -> None:
+            # A node's label may come from another add-on, and braces would be taken for the names.
+            lost = lost.replace("{", "(").replace("}", ")")
+            self._warnings.add(f"Not stored: {lost}, in {where}.", name)
 
-    def _source_of(self, socket: Any) -> Any:
-        """The output that feeds an input, past reroutes and muted nodes; or None."""
-        source = self._sources.get(socket)
-        while source and (source.node.mute or source.node.type == "REROUTE"):
-            source = self._sources.get(_bypass(source))
-        return source
+        limits.check(len(tree.nodes), limits.MOST_NODES, "nodes in one tree")
+        records: dict[Any, dict[str, Any]] = {}
+        for node in tree.nodes:
+            image = getattr(node, "image", None)
+            if not type_of(node):
+                warn(f"{node.bl_label} nodes")
+            elif node.type == "GROUP" and node.node_tree and node.node_tree.is_missing:
+                warn("node groups whose library is missing")
+            # A texture without its image would come back black, not in the socket's own color.
+            elif image is None or self._images.index_of(image) is not None:
+                records[node] = self._read_node(node, level)
+                if getattr(node, "object", None):
+                    warn(f"the objects that {node.bl_label} nodes refer to")
+                if node.type == "FRAME" and node.text:
+                    warn("the texts that frames show")
+        return linked(tree, records, self._keys)
 
-    def _link_to(self, socket: Any) -> dict[str, Any]:
-        """Adds the nodes that feed an input. A node of another type is passed over, as if muted."""
-        source = self._source_of(socket)
-        while source and not self._can_store(source.node):
-            self._warn(f"{source.node.bl_label} nodes")
-            bypass = _bypass(source)
-            source = self._source_of(bypass) if bypass and bypass.type == source.type else None
-        return {"node": self._add(source.node), "output": source.identifier} if source else {}
-
-    def _can_store(self, node: Any) -> bool:
-        has_room = node in self._indices or len(self._indices) < MOST_NODES - 1
-        if not has_room or type_of(node) not in NODES:
-            return False
-        # A texture without its image would come back black, not in the socket's own color.
-        image = getattr(node, "image", None)
-        return image is None or self._images.index_of(image) is not None
-
-    def _add(self, node: Any) -> int:
-        if node in self._indices:
-            return self._indices[node]
-        # Counted at once, so that the limit on nodes also bounds this recursion.
-        self._indices[node] = -1
+    def _read_node(self, node: Any, level: int) -> dict[str, Any]:
         kind = type_of(node)
-        record = {"type": kind} | read_settings(node, settings_of(kind))
-        links = {each.identifier: self._link_to(each) for each in node.inputs if each.enabled}
-        if values := _read_values(node):
+        record = {"type": kind} | read_options(node, NODES[kind] | {"mute": False})
+        if (mode := replaced_mode(node)) == "HSV":
+            record["mode"] = mode
+        if getattr(node, "node_tree", None):
+            record["group"] = self._group_index(node.node_tree, level + 1)
+        if values := read_values(node, self._keys):
             record["values"] = values
-        if links := {identifier: link for identifier, link in links.items() if link}:
-            record["links"] = links
         if getattr(node, "image", None):
             record["image"] = self._images.index_of(node.image)
-        if getattr(node, "object", None) or _has_own_mapping(node):
-            self._warn(f"the mapping in {node.bl_label} nodes")
-        self._indices[node] = len(self.records)
-        self.records.append(record)
-        return self._indices[node]
-
-    def _warn(self, lost: str) -> None:
-        # A node's label may come from another add-on, and braces would be taken for the names.
-        lost = lost.replace("{", "(").replace("}", ")")
-        self._warnings.add(f"Not stored: {lost}, in the materials {{}}.", self._material.name)
+        for curve in node.mapping.curves if hasattr(node, "mapping") else ():
+            limits.check(len(curve.points), limits.MOST_POINTS, "points on a curve")
+        return record | read_parts(node) | _read_appearance(node)
 
 
-def _bypass(output: Any) -> Any:
-    """The input that a node passes on to this output when it is muted, or None."""
-    if output.node.type == "REROUTE":
-        return output.node.inputs[0]
-    links = output.node.internal_links
-    return next((link.from_socket for link in links if link.to_socket == output), None)
+def _read_appearance(node: Any) -> dict[str, Any]:
+    record = read_options(
+        node, APPEARANCE | {"name": node.bl_label, "width": node.bl_width_default}
+    )
+    if not node.use_custom_color:
+        record.pop("color", None)
+    # Solid shading shows the active image, and baking writes to it.
+    if node.type == "TEX_IMAGE" and node == node.id_data.nodes.active:
+        record["active"] = True
+    return record
 
 
-def _has_own_mapping(node: Any) -> bool:
-    mapping = getattr(node, "texture_mapping", None)
-    parts = (mapping.translation, mapping.rotation, mapping.scale) if mapping else ()
-    return any(tuple(part) != (unit,) * 3 for part, unit in zip(parts, (0, 0, 1), strict=False))
+def _needs_flattening(tree: Any) -> bool:
+    trees = [tree]
+    for each in trees:
+        if not all(map(item_type, each.interface.items_tree)):
+            return True
+        for node in each.nodes:
+            is_built_in = node.type != "CUSTOM" and node.bl_idname != "NodeUndefined"
+            if is_built_in and not type_of(node) and node.bl_idname.startswith(_FLATTENED):
+                return True
+            if node.type == "GROUP" and node.node_tree and node.node_tree not in trees:
+                trees.append(node.node_tree)
+    return False
 
 
-def _read_values(node: Any) -> dict[str, Any]:
-    defaults = value_defaults(node)
-    values: dict[str, Any] = {}
-    for socket in value_sockets(node):
-        key = socket.identifier
-        if key in defaults:
-            values |= read_settings(socket, [Setting(key, "default_value", defaults[key])])
-        else:
-            values[key] = json_value(socket.default_value)
-    return values
+def _in_basic_form(tree: list[dict[str, Any]]) -> dict[str, Any]:
+    """The key `nodes`, if the tree is basic nodes up to a Principled BSDF, and a plain output."""
+    if not 2 <= len(tree) <= limits.MOST_BASIC_NODES + 1:
+        return {}
+    *nodes, output = tree
+    plain = {"type": OUTPUT, "links": {"Surface": {"node": len(nodes) - 1, "output": "BSDF"}}}
+    is_basic = (
+        {key: value for key, value in output.items() if key not in ("location", "name")} == plain
+        and nodes[-1]["type"] == PRINCIPLED
+        and all(node["type"] in BASIC_NODES and "mute" not in node for node in nodes)
+        and not any("mute" in link for node in nodes for link in node.get("links", {}).values())
+    )
+    if is_basic and len(nodes) == 1:
+        nodes[0].pop("location", None)
+    return {"nodes": nodes} if is_basic else {}
