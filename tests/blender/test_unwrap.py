@@ -6,6 +6,8 @@ import pytest
 import uv_checks
 from inspecting import add_torus, seams_of, selected
 from schnyder_woods.core.graphs.components import least_connected
+from schnyder_woods.core.sparse import factorize
+from schnyder_woods.core.unwrap import laplacian
 from schnyder_woods.operators.scene.geometry import read_geometry
 from schnyder_woods.operators.state.uv_reports import reports
 from schnyder_woods.ui.uv.watch import current_report, preview_of
@@ -282,3 +284,18 @@ def test_pinned_faces_stay_in_a_map_with_a_long_name(name, by_blender):
     bpy.ops.mesh.schnyder_mark_seams(unwrap=True) if by_blender else bpy.ops.mesh.schnyder_unwrap()
     assert np.array_equal(uvs_of(obj)[:4], before[:4]) == is_pinned
     assert obj.data.uv_layers.keys() == [name] and not np.array_equal(uvs_of(obj), before)
+
+
+def test_the_solvers_work_on_a_cylinder_grows_as_its_sides_do(monkeypatch):
+    entries = {}
+
+    def counting(pattern, *matrix):
+        entries[sides] = max(entries.get(sides, 0), sum(level.size for level in pattern.levels))
+        return factorize(pattern, *matrix)
+
+    monkeypatch.setattr(laplacian, "factorize", counting)
+    for sides in (256, 2048):
+        add("cylinder", vertices=sides)
+        bpy.ops.mesh.schnyder_unwrap(fill_texture=False)
+    # Eight times the sides. Nested dissection adds a logarithm, and a dense front would square it.
+    assert entries[2048] < 16 * entries[256]
