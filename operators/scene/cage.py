@@ -18,7 +18,7 @@ def cage_of(obj: Any, positions: Array) -> Array:
     """The mesh's own `positions` after the object's shape keys and armatures."""
     is_edited = obj.data.is_editmode
     if obj.data.shape_keys and not is_edited:
-        positions = positions + _shape_key_offsets(obj.data.shape_keys)
+        positions = _mixed(obj.data.shape_keys)
     for modifier in obj.modifiers:
         is_on = modifier.show_viewport and (modifier.show_in_editmode or not is_edited)
         if is_on and modifier.type == "ARMATURE" and modifier.object and modifier.object.pose:
@@ -26,14 +26,17 @@ def cage_of(obj: Any, positions: Array) -> Array:
     return positions.astype(np.float32)
 
 
-def _shape_key_offsets(keys: Any) -> Array | float:
+def _mixed(keys: Any) -> Array:
+    """From the first key, which Blender shows even where the mesh's vertices differ."""
+
     def points(key: Any) -> Array:
         values = np.empty((len(key.data), 3), np.float32)
         key.data.foreach_get("co", values.ravel())
         return values
 
     active = [key for key in keys.key_blocks[1:] if key.value and not key.mute]
-    return sum(key.value * (points(key) - points(key.relative_key)) for key in active)
+    offsets = (key.value * (points(key) - points(key.relative_key)) for key in active)
+    return sum(offsets, points(keys.reference_key))
 
 
 def _skinned(obj: Any, rig: Any, positions: Array) -> Array:
