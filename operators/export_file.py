@@ -11,7 +11,7 @@ from ..core.codec import MAX_BITS
 from ..core.steps import Steps
 from .refusal import RefusalError
 from .scene.collections import objects_in
-from .scene.file_operator import BLEND_RELATIVE, FAILURES, FileOperator
+from .scene.file_operator import BLEND_RELATIVE, FileOperator
 from .scene.transfer import export_steps
 
 _PASSED_ON = ("apply_modifiers", "images", "position_bits", "uv_bits", "shared_grid", "keep_order")
@@ -105,7 +105,7 @@ class EXPORT_MESH_OT_schnyder(ExportHelper, FileOperator):  # type: ignore[misc]
         path, objects = self._path(), self._objects(context, options["collection"])
         try:
             exported = yield from export_steps(path, objects, **options)
-        except FAILURES as error:
+        except (ValueError, MemoryError) as error:
             raise RefusalError(self.describe_failure(error)) from error
         self.report_outcome(f"{path.name}: {exported.summary}.", exported.warnings)
         return {"FINISHED"}

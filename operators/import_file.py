@@ -9,12 +9,13 @@ from bpy.props import BoolProperty, CollectionProperty, StringProperty
 from ..core.analysis import counted
 from ..core.steps import Steps, stage
 from .refusal import RefusalError
-from .scene.file_operator import BLEND_RELATIVE, FAILURES, FileOperator
+from .scene.file_operator import BLEND_RELATIVE, FileOperator
 from .scene.new_blocks import NewBlocks
 from .scene.transfer import import_steps
 
 # Not remembered, so that a path is set on invoking only when files were dropped.
 _THIS_CALL_ONLY: set[Any] = {"HIDDEN", "SKIP_SAVE"}
+_PASSED_ON = ("restore_wood", "reuse_materials", "any_size")
 
 
 class IMPORT_MESH_OT_schnyder(FileOperator):
@@ -39,6 +40,11 @@ class IMPORT_MESH_OT_schnyder(FileOperator):
         description="Use your material wherever the file has one of the same name, "
         "even if they look different",
     )
+    any_size: BoolProperty(
+        name="Any Size",
+        description="Also load a small file that would take gigabytes of memory",
+        options={"SKIP_SAVE"},
+    )
 
     def invoke(self, context: Any, event: bpy.types.Event) -> set[Any]:
         if self._paths():
@@ -50,27 +56,37 @@ class IMPORT_MESH_OT_schnyder(FileOperator):
         paths, collection = self._paths(), _collection(context)
         if not paths:
             raise RefusalError("No file was named; choose a .gsw file.")
-        options = {"restore_wood": self.restore_wood, "reuse_materials": self.reuse_materials}
-        objects, warnings, errors = [], [], []
-        # A bad file takes back only itself, and Esc takes back all.
-        with NewBlocks() as new:
-            for index, path in enumerate(paths):
-                steps = import_steps(path, collection, new, **options)
-                try:
-                    imported = yield from stage(steps, index / len(paths), (index + 1) / len(paths))
-                except FAILURES as error:
-                    errors.append(self.describe_failure(error))
-                else:
-                    objects += imported.objects
-                    warnings += imported.warnings
-                finally:
-                    steps.close()
+        try:
+            objects, warnings, errors = yield from self._import_all(paths, collection)
+        except ReferenceError as error:
+            raise RefusalError(self.describe_failure(error)) from error
         if len(errors) < len(paths):
             _select_only(bpy.context, objects)
             self.report_outcome(f"Imported {counted(len(objects), 'object')}.", warnings)
         for sentence in errors:
             self.report({"ERROR"}, sentence)
         return {"FINISHED"} if objects or not errors else {"CANCELLED"}
+
+    def _import_all(
+        self, paths: list[Path], collection: bpy.types.Collection
+    ) -> Steps[tuple[list[bpy.types.Object], list[str], list[str]]]:
+        """The objects, warnings and errors. A bad file takes back only itself, and Esc all."""
+        options = {name: getattr(self, name) for name in _PASSED_ON}
+        objects, warnings, errors = [], [], []
+        with NewBlocks() as new:
+            for index, path in enumerate(paths):
+                steps = import_steps(path, collection, new, **options)
+                try:
+                    imported = yield from stage(steps, index / len(paths), (index + 1) / len(paths))
+                except (ValueError, MemoryError) as error:
+                    errors.append(self.describe_failure(error))
+                else:
+                    objects += imported.objects
+                    warnings += imported.warnings
+                finally:
+                    steps.close()
+            new.check()
+        return objects, warnings, errors
 
     def _paths(self) -> list[Path]:
         names = [file.name for file in self.files if file.name]

@@ -1,7 +1,6 @@
 """Collections: their nesting, objects and visibility, and the empties that instance them."""
 
 from collections import defaultdict
-from collections.abc import Iterator
 from typing import Any
 
 import bpy
@@ -11,33 +10,24 @@ from ...core.records import (
     MAX_COLLECTIONS,
     Nest,
     Record,
-    Setting,
     Warnings,
     check_nesting,
     read_settings,
 )
+from ...core.steps import Steps
 from .custom_properties import read_custom, write_custom
+from .layers import (
+    COLLECTION_SETTINGS,
+    LAYER_SETTINGS,
+    Places,
+    hidden_by,
+    inherit,
+    write_layer_flags,
+)
 from .new_blocks import NewBlocks
 
-_SETTINGS = (
-    Setting("hide_viewport", "hide_viewport", False),
-    Setting("hide_render", "hide_render", False),
-    Setting("hide_select", "hide_select", False),
-    Setting("color_tag", "color_tag", "NONE"),
-    Setting("instance_offset", "instance_offset", (0.0, 0.0, 0.0)),
-)
-# These belong to the view layer.
-_LAYER_SETTINGS = (
-    Setting("exclude", "exclude", False),
-    Setting("hide", "hide_viewport", False),
-    Setting("holdout", "holdout", False),
-    Setting("indirect_only", "indirect_only", False),
-)
-_INHERITED = ("hide_viewport", "hide_render", "hide", "holdout", "indirect_only")
-_WAYS_TO_HIDE = {
-    "hide": {"exclude", "hide", "hide_viewport"},
-    "hide_render": {"exclude", "hide_render"},
-}
+# Twice what a file can hold, and within what Python can recurse.
+_DEEPEST = 200
 
 
 def instanced_collection(obj: Any) -> Any:
@@ -47,7 +37,17 @@ def instanced_collection(obj: Any) -> Any:
 
 def objects_in(collection: Any) -> set[Any]:
     """Blender's `all_objects` takes time that grows with the square of their number."""
-    return {obj for each in (collection, *collection.children_recursive) for obj in each.objects}
+    return {obj for each in collections_in(collection) for obj in each.objects}
+
+
+def collections_in(collection: Any) -> set[Any]:
+    """It and all below it. `children_recursive` lists one again for each of its places."""
+    found, unvisited = {collection}, [collection]
+    while unvisited:
+        children = set(unvisited.pop().children) - found
+        found |= children
+        unvisited += children
+    return found
 
 
 class CollectionReader:
@@ -63,22 +63,21 @@ class CollectionReader:
         self._records: list[dict[str, Any]] = []
         self._indices: dict[tuple[Any, bool], int] = {}
         self._unvisited = sorted(chosen, key=lambda obj: obj.name_full)
-        self._layers: dict[Any, list[list[Any]]] = defaultdict(list)
-        for path in _layer_paths([bpy.context.view_layer.layer_collection]):
-            self._layers[path[-1].collection].append(path)
+        self._places = Places()
 
         root = bpy.context.scene.collection
         # A selection leaves out the collections that it has nothing in.
         self._keeps_empty = self._chosen.issuperset(objects_in(top or root))
         if top:
             self._outermost = [self._add(top, False)]
-            self._inherit_visibility(top, self._records[0])
+            self._records[0] |= self._places.inherited_flags(top)
         else:
             self._outermost = self._add_children(root, False)
         loose = set() if top else set(root.objects)
         for obj in chosen:
             if obj in loose or obj not in self.homes:
                 self.homes[obj].append(None)
+        self._hidden = self._show_as_elsewhere()
         self._instanced = {}
         while self._unvisited:
             obj = self._unvisited.pop()
@@ -89,6 +88,10 @@ class CollectionReader:
         record = {} if self.homes[obj] == [None] else {"collections": self.homes[obj]}
         return record | ({"instance": self._instanced[obj]} if obj in self._instanced else {})
 
+    def hidden_flags(self, obj: Any) -> dict[str, Any]:
+        """Flags that an object needs to stay hidden, which in Blender its collections have."""
+        return dict.fromkeys(self._hidden.get(obj, ()), True)
+
     def add_to(self, scene: Scene) -> None:
         """Call this once the scene has its objects."""
         if self._records:
@@ -96,74 +99,55 @@ class CollectionReader:
             records = [Record(stored.properties, "") for stored in scene.objects]
             _Nesting(Record(scene.properties, ""), records).check(ValueError)
 
-    def _add(self, collection: Any, whole: bool) -> int:
+    def _add(self, collection: Any, whole: bool, depth: int = 0) -> int:
         """A collection of which only a part is chosen is stored again, whole, for its instances."""
+        if depth > _DEEPEST:
+            raise ValueError("The collections are nested too deeply; store an inner one.")
         whole = whole or self._chosen.issuperset(objects_in(collection))
         if (collection, whole) in self._indices:
             return self._indices[collection, whole]
         index = self._indices[collection, whole] = len(self._records)
-        record = {"name": collection.name} | read_settings(collection, _SETTINGS)
-        layers = [read_settings(path[-1], _LAYER_SETTINGS) for path in self._layers[collection]]
-        record |= _common(layers) | read_custom(collection, self._warnings)
-        if any(flags != layers[0] for flags in layers):
-            record |= _hidden_everywhere(self._layers[collection])
+        record = {"name": collection.name} | read_settings(collection, COLLECTION_SETTINGS)
+        record |= self._places.own_flags(collection) | read_custom(collection, self._warnings)
         self._records.append(record)
         for obj in collection.objects:
             if obj not in self._chosen and whole:
                 self._unvisited.append(obj)
             if obj in self._chosen or whole:
                 self.homes[obj].append(index)
-        if children := self._add_children(collection, whole):
+        if children := self._add_children(collection, whole, depth + 1):
             record["children"] = children
         return index
 
-    def _add_children(self, collection: Any, whole: bool) -> list[int]:
+    def _add_children(self, collection: Any, whole: bool, depth: int = 0) -> list[int]:
         return [
-            self._add(child, whole)
+            self._add(child, whole, depth)
             for child in collection.children
             if whole or self._keeps_empty or not self._chosen.isdisjoint(objects_in(child))
         ]
 
-    def _inherit_visibility(self, collection: Any, record: dict[str, Any]) -> None:
-        """The collections above are not stored, and may be what hides this one."""
-        paths = self._layers[collection]
-        flags = _common([_flags_along(path) for path in paths])
-        record |= {key: True for key in _INHERITED if key in flags}
-        if len(paths) > 1:
-            record |= _hidden_everywhere(paths)
+    def _show_as_elsewhere(self) -> dict[Any, set[str]]:
+        """Put into the scene's own collection what only a collection that is not stored shows.
 
-
-def _flags_along(path: list[Any]) -> dict[str, Any]:
-    """A layer collection's flags, including those that it inherits from its parents."""
-    flags: dict[str, Any] = {}
-    for layer in path:
-        # A collection can be included although the one above it is not.
-        flags.pop("exclude", None)
-        flags |= read_settings(layer, _LAYER_SETTINGS) | read_settings(layer.collection, _SETTINGS)
-    return flags
-
-
-def _hidden_everywhere(paths: list[list[Any]]) -> dict[str, Any]:
-    """Flags for a collection that is hidden in all its places, but not in the same way in all."""
-    places = [_flags_along(path) for path in paths]
-    shared = _common(places)
-    return {
-        key: True
-        for key, ways in _WAYS_TO_HIDE.items()
-        if ways.isdisjoint(shared) and not any(map(ways.isdisjoint, places))
-    }
-
-
-def _layer_paths(path: list[Any]) -> Iterator[list[Any]]:
-    """For each place of a collection below the end of `path`, the layer collections down to it."""
-    for child in path[-1].children:
-        yield [*path, child]
-        yield from _layer_paths([*path, child])
-
-
-def _common(flags: list[dict[str, Any]]) -> dict[str, Any]:
-    """A collection that is linked in several places is hidden only if it is hidden in all."""
-    return {key: True for key in (flags[0] if flags else ()) if all(key in f for f in flags)}
+        Returns, for each such object, the ways in which it is hidden all the same.
+        """
+        stored: dict[int | None, set[str]] = {None: set()}
+        # A collection, and the flags that it inherits in one of its places.
+        places: list[tuple[int, frozenset[str]]] = [(i, frozenset()) for i in self._outermost]
+        seen = set(places)
+        for index, above in places:
+            flags = inherit(above, self._records[index])
+            stored[index] = hidden_by(flags) & stored.get(index, hidden_by(flags))
+            passed_on = frozenset(inherit(flags, {}))
+            below = {(child, passed_on) for child in flags.get("children", ())} - seen
+            seen |= below
+            places += below
+        hidden = {}
+        for obj, ways in self._places.hidden_objects(self._chosen).items():
+            if set.intersection(*(stored[home] for home in self.homes[obj])) - ways:
+                self.homes[obj].append(None)
+                hidden[obj] = ways
+        return hidden
 
 
 class _Nesting:
@@ -189,10 +173,7 @@ class _Nesting:
 
 
 class CollectionWriter:
-    """Checks the nesting at once, and makes the collections in `link`.
-
-    Each object that is hidden makes Blender go through all collections, so they are made last.
-    """
+    """Checks the nesting at once, makes the collections in `build`, and shows them in `link`."""
 
     def __init__(
         self, scene: Record, objects: list[Record], new: NewBlocks, warnings: Warnings
@@ -203,39 +184,40 @@ class CollectionWriter:
         self.collections: list[Any] = []
         self._layer_flags: dict[Any, list[bool]] = {}
 
-    def _make(self) -> None:
-        new, warnings = self._new, self._warnings
-        for record in self._nesting.records:
-            collection = new.add(
-                bpy.data.collections, record.text("name") or "Collection", warnings
-            )
-            record.apply(collection, _SETTINGS, strict=False)
-            write_custom(collection, record, warnings)
-            self._layer_flags[collection] = [record.value(s.key, False) for s in _LAYER_SETTINGS]
-            record.warn_of_unread(warnings)
-            self.collections.append(collection)
-
-    def link(self, objects: list[Any], target: bpy.types.Collection) -> None:
-        self._make()
-        nesting = self._nesting
-        for collection, children, members in zip(
-            (*self.collections, target), nesting.children, nesting.members, strict=True
-        ):
-            for child in children:
-                collection.children.link(self.collections[child])
+    def build(self, objects: list[Any]) -> Steps[None]:
+        """Call this late: each object that is disabled makes Blender go through all collections."""
+        nesting, count = self._nesting, len(self._nesting.records)
+        for record, members in zip(nesting.records, nesting.members, strict=False):
+            collection = self._make(record)
             for member in members:
                 collection.objects.link(objects[member])
+                yield 0.8 * len(self.collections) / count
+            self.collections.append(collection)
+            yield 0.8 * len(self.collections) / count
+        for done, collection in enumerate(self.collections):
+            for child in nesting.children[done]:
+                collection.children.link(self.collections[child])
+            yield 0.8 + 0.2 * done / count
+
+    def link(self, objects: list[Any], target: bpy.types.Collection) -> None:
+        for child in self._nesting.children[-1]:
+            target.children.link(self.collections[child])
+        for member in self._nesting.members[-1]:
+            target.objects.link(objects[member])
         # After linking: Blender searches the instanced collection for each instancer it links.
-        for obj, index in zip(objects, nesting.instanced, strict=True):
+        for obj, index in zip(objects, self._nesting.instanced, strict=True):
             if index is not None:
                 if obj.type != "EMPTY":
                     raise Record({}, f"the object {obj.name!r}").invalid("instance")
                 obj.instance_type, obj.instance_collection = "COLLECTION", self.collections[index]
+        write_layer_flags(self._layer_flags)
 
-    def hide_in_view_layer(self) -> None:
-        """From the outside in, since excluding a collection also excludes those in it."""
-        for *_, layer in _layer_paths([bpy.context.view_layer.layer_collection]):
-            flags = self._layer_flags.get(layer.collection, ())
-            for setting, flag in zip(_LAYER_SETTINGS, flags, strict=False):
-                if getattr(layer, setting.blender_name) != flag:
-                    setattr(layer, setting.blender_name, flag)
+    def _make(self, record: Record) -> Any:
+        name, warnings = record.text("name") or "Collection", self._warnings
+        collection = self._new.add(bpy.data.collections, name, warnings)
+        record.apply(collection, COLLECTION_SETTINGS, strict=False)
+        write_custom(collection, record, warnings)
+        if any(flags := [record.value(setting.key, False) for setting in LAYER_SETTINGS]):
+            self._layer_flags[collection] = flags
+        record.warn_of_unread(warnings)
+        return collection

@@ -9,7 +9,6 @@ from ..sliced import SlicedOperator
 
 # From Blender 4.5 on, a path property warns of a leading "//" unless it has this option.
 BLEND_RELATIVE: set[Any] = {"PATH_SUPPORTS_BLEND_RELATIVE"} if bpy.app.version >= (4, 5) else set()
-FAILURES = (ValueError, MemoryError, ReferenceError)
 
 
 class FileOperator(SlicedOperator):
@@ -24,11 +23,11 @@ class FileOperator(SlicedOperator):
             super().cancel(context)
 
     def describe_failure(self, error: Exception) -> str:
-        """A sentence for one of `FAILURES`."""
+        """A sentence for a ValueError, a MemoryError or a ReferenceError."""
         if isinstance(error, MemoryError):
             return "Out of memory; close other programs, or store fewer objects in one file."
         if isinstance(error, ReferenceError):
-            return f"A script removed data during {self.bl_label}; run it again."
+            return f"The scene changed during {self.bl_label}; run it again."
         return str(error)
 
     def report_outcome(self, summary: str, warnings: list[str]) -> None:

@@ -9,7 +9,7 @@ from ...core import Scene, SceneObject
 from ...core.arrays import Array
 from ...core.records import Warnings
 from .collections import instanced_collection
-from .evaluation import CURVE_TYPES, Evaluation
+from .evaluation import CURVE_TYPES, Evaluation, may_instance
 from .materials import MaterialReader
 from .placement import place_as_seen
 from .shared_meshes import SharedMeshes
@@ -32,18 +32,19 @@ class _Instance(NamedTuple):
 def add_instances(
     scene: Scene,
     indices: dict[Any, int],
+    visibility: dict[Any, dict[str, Any]],
     evaluation: Evaluation,
     meshes: SharedMeshes,
     materials: MaterialReader,
     warnings: Warnings,
 ) -> None:
-    """Add each instance as a child of its instancer. `indices` has those of the stored objects."""
+    """Add each instance as a child of its instancer. The two dicts are by stored object."""
     counts: Counter[Any] = Counter()
     records: dict[tuple[Any, Any, int | None], dict[str, Any]] = {}
     for instancer, source, mesh, matrix in _instances(scene, indices, evaluation, meshes, warnings):
         parent = indices[instancer]
         if (instancer, source, mesh) not in records:
-            record = _visibility(instancer, source)
+            record = _visibility(instancer, visibility[instancer], source)
             if homes := scene.objects[parent].properties.get("collections"):
                 record["collections"] = homes
             if mesh is not None and source != instancer:
@@ -56,13 +57,15 @@ def add_instances(
         scene.objects.append(stored)
         place_as_seen(stored, parent, scene)
     for obj in indices:
-        if obj.instance_type in ("VERTS", "FACES") and not counts[obj] and not obj.visible_get():
-            warnings.add("Not stored: the instances of {}, which is hidden; show it.", obj.name)
+        # A copy has no children to instance.
+        listed = obj if obj.instance_type in ("VERTS", "FACES") else evaluation.copies.get(obj, obj)
+        if may_instance(obj) and not counts[obj] and not listed.visible_get():
+            warnings.add("Not stored: any instances of {}, which is hidden; show it.", obj.name)
 
 
-def _visibility(instancer: Any, source: Any) -> dict[str, Any]:
+def _visibility(instancer: Any, inherited: dict[str, Any], source: Any) -> dict[str, Any]:
     """An instance is drawn like its source, and hidden with its instancer."""
-    own, inherited = read_visibility(source), read_visibility(instancer)
+    own = read_visibility(source)
     record = {key: value for key, value in own.items() if key not in _FROM_THE_INSTANCER}
     record |= {key: value for key, value in inherited.items() if key in _FROM_THE_INSTANCER}
     # A child that is instanced on vertices or faces is rendered only if it would be itself.

@@ -49,16 +49,25 @@ def is_evaluated(obj: Any, depsgraph: Any) -> bool:
     return is_live and obj.evaluated_get(depsgraph).is_evaluated
 
 
-def world_matrix(obj: Any, depsgraph: Any, copies: Mapping[Any, Any] = {}) -> Matrix:
-    """`matrix_world`, also of a disabled object. `copies` are evaluated in place of their keys."""
-    below = None
-    while obj not in copies and not is_evaluated(obj, depsgraph):
-        below = obj.matrix_basis if below is None else obj.matrix_basis @ below
-        if obj.parent is None:
-            return below.copy()
-        below, obj = obj.matrix_parent_inverse @ below, obj.parent
-    world = copies.get(obj, obj).evaluated_get(depsgraph).matrix_world
-    return world.copy() if below is None else world @ below
+def world_matrix(
+    obj: Any, depsgraph: Any, copies: Mapping[Any, Any] = {}, known: dict[Any, Matrix] | None = None
+) -> Matrix:
+    """`matrix_world`, also of a disabled object. `copies` are evaluated in place of their keys.
+
+    `known` keeps the results between calls, so that a chain of parents is walked once.
+    """
+    known = {} if known is None else known
+    chain, above = [], obj
+    while above and above not in known:
+        if above in copies or is_evaluated(above, depsgraph):
+            known[above] = copies.get(above, above).evaluated_get(depsgraph).matrix_world.copy()
+        else:
+            chain.append(above)
+            above = above.parent
+    for each in reversed(chain):
+        own = each.matrix_basis.copy()
+        known[each] = known[each.parent] @ each.matrix_parent_inverse @ own if each.parent else own
+    return known[obj]
 
 
 def read_placement(obj: Any, stored: SceneObject, parent: int | None, scene: Scene) -> None:

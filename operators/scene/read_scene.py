@@ -1,4 +1,8 @@
-"""Blender's objects as a `Scene` of plain arrays. Changes nothing in Blender."""
+"""Blender's objects as a `Scene` of plain arrays. Changes nothing in Blender.
+
+All is read in one go. Between two steps a script or another window could free what is being read,
+or change it, so that the file would mix two states.
+"""
 
 from collections.abc import Iterable
 from pathlib import Path
@@ -9,7 +13,6 @@ import numpy as np
 
 from ...core import Scene, SceneObject
 from ...core.records import Warnings, json_value
-from ...core.steps import Steps
 from .collections import CollectionReader
 from .custom_properties import read_custom
 from .evaluation import CURVE_TYPES, Evaluation
@@ -22,7 +25,7 @@ from .shared_meshes import SharedMeshes
 from .visibility import hidden_by_instancing, read_visibility
 
 
-def read_scene_steps(
+def read_scene(
     chosen: Iterable[bpy.types.Object],
     warnings: Warnings,
     *,
@@ -30,7 +33,7 @@ def read_scene_steps(
     exact: bool = True,
     collection: bpy.types.Collection | None = None,
     image_folder: Path | None = None,
-) -> Steps[Scene]:
+) -> Scene:
     """The chosen objects that a file can hold, and all that they instance.
 
     exact         positions will not be rounded, or the order will be kept
@@ -43,14 +46,14 @@ def read_scene_steps(
         warnings.add("Not stored: the background scene {}; export it on its own.", background.name)
     indices = {obj: index for index, obj in enumerate(objects)}
     materials = MaterialReader(image_folder, warnings)
+    # Before the evaluation, which shows some hidden objects.
+    visibility = {obj: read_visibility(obj) | collections.hidden_flags(obj) for obj in objects}
     with Evaluation(objects, apply_modifiers, warnings) as evaluation:
         meshes = SharedMeshes(evaluation, materials, apply_modifiers, exact, warnings)
         scene = Scene(meshes.meshes, properties={"unit": json_value(unit_of(bpy.context.scene))})
         for obj in objects:
             warn_of_object(obj, apply_modifiers, warnings)
-            record = (
-                read_visibility(obj) | collections.object_record(obj) | read_custom(obj, warnings)
-            )
+            record = visibility[obj] | collections.object_record(obj) | read_custom(obj, warnings)
             record |= hidden_by_instancing(obj)
             mesh = meshes.index_of(obj)
             if mesh is not None:
@@ -60,13 +63,10 @@ def read_scene_steps(
                 )
             matrix = np.array(evaluation.world_matrix(obj), float)
             scene.objects.append(SceneObject(obj.name, mesh, None, record, matrix))
-            # Between steps Blender draws and may save, and neither must meet a temporary copy.
-            if not evaluation.copies:
-                yield len(scene.objects) / len(objects)
         for obj, index in indices.items():
             read_placement(obj, scene.objects[index], indices.get(obj.parent), scene)
         if apply_modifiers:
-            add_instances(scene, indices, evaluation, meshes, materials, warnings)
+            add_instances(scene, indices, visibility, evaluation, meshes, materials, warnings)
     collections.add_to(scene)
     materials.add_to(scene)
     return scene

@@ -12,10 +12,11 @@ import bpy
 from ...core import FormatError
 from ...core.codec import EncodedFile, decode_steps, encode_steps
 from ...core.files import check_destination, read_file, write_atomically
+from ...core.footprint import check_footprint
 from ...core.records import Warnings
 from ...core.steps import Steps, finish, stage
 from .new_blocks import NewBlocks
-from .read_scene import read_scene_steps
+from .read_scene import read_scene
 from .write_scene import write_scene_steps
 
 
@@ -42,10 +43,13 @@ def export_steps(
     collection: bpy.types.Collection | None = None,
     **options: Any,
 ) -> Steps[Exported]:
-    """`options` are those of `core.encode_scene`. The file is written in the last step."""
+    """`options` are those of `core.encode_scene`.
+
+    The first step reads the scene, and the last writes the file. The others do without Blender.
+    """
     check_destination(path)
     warnings = Warnings()
-    reading = read_scene_steps(
+    scene = read_scene(
         objects,
         warnings,
         apply_modifiers=apply_modifiers,
@@ -53,13 +57,17 @@ def export_steps(
         collection=collection,
         image_folder=path.parent if images == "REFERENCE" else None,
     )
-    scene = yield from stage(reading, 0.0, 0.2)
     if not scene.objects:
         raise ValueError("There is no mesh to store; add one, or convert an object to a mesh.")
+    source = bpy.context.scene.session_uid
+    yield 0.2
     encoded = yield from stage(encode_steps(scene, **options), 0.2, 1.0)
     write_atomically(path, encoded.data)
     sentences = [*encoded.warnings, *warnings.sentences()]
-    return Exported(_summary(encoded, is_whole=not sentences), sentences)
+    summary = _summary(encoded, is_whole=not sentences)
+    if all(each.session_uid != source for each in bpy.data.scenes):
+        sentences.append("The scene was deleted during the export; the file has it as it was.")
+    return Exported(summary, sentences)
 
 
 def import_file(path: Path, collection: bpy.types.Collection, **options: Any) -> Imported:
@@ -67,12 +75,20 @@ def import_file(path: Path, collection: bpy.types.Collection, **options: Any) ->
 
 
 def import_steps(
-    path: Path, collection: bpy.types.Collection, outer: NewBlocks | None = None, **options: Any
+    path: Path,
+    collection: bpy.types.Collection,
+    outer: NewBlocks | None = None,
+    *,
+    any_size: bool = False,
+    **options: Any,
 ) -> Steps[Imported]:
     """`options` are those of `write_scene_steps`. `outer` can take the import back afterwards."""
     warnings = Warnings()
     try:
-        scene = yield from stage(decode_steps(read_file(path)), 0.0, 0.7)
+        data = read_file(path)
+        if not any_size:
+            check_footprint(data)
+        scene = yield from stage(decode_steps(data), 0.0, 0.7)
         with NewBlocks(outer) as new:
             steps = write_scene_steps(
                 scene, collection, new, warnings, folder=path.parent, **options

@@ -1,5 +1,7 @@
-"""Every way to hide an object or to change how it is drawn. `collections` has the collections'."""
+"""Every way to hide an object or to change how it is drawn. `layers` has the collections'."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
 from typing import Any
 
 import bpy
@@ -41,8 +43,9 @@ _EMPTY_SETTINGS = (
     Setting("empty_size", "empty_display_size", 1.0),
     Setting("show_instancer", "show_instancer_for_viewport", True),
 )
+_UNSELECTABLE = ("hide_viewport", "hide_select")
 # Up to this many objects are hidden one by one, which costs a pass over the view layer each.
-_FEW = 100
+_FEW = 10
 
 
 def read_visibility(obj: Any) -> dict[str, Any]:
@@ -84,20 +87,43 @@ def hide_in_view_layer(objects: list[Any]) -> None:
 
 
 def _hide_at_once(objects: list[Any]) -> None:
-    """Through Hide Selected, which needs a viewport and passes over what cannot be selected."""
+    """Through Hide Selected, which needs a viewport."""
     context: Any = bpy.context
     screens = [(window, window.screen) for window in context.window_manager.windows]
     for window, area in ((window, area) for window, screen in screens for area in screen.areas):
         if area.type == "VIEW_3D" and window.view_layer == context.view_layer:
             selected = list(context.view_layer.objects.selected)
             _select(selected, False)
-            _select(objects, True)
-            with context.temp_override(window=window, area=area):
+            with _selectable(objects), context.temp_override(window=window, area=area):
+                _select(objects, True)
                 if bpy.ops.object.hide_view_set.poll():  # type: ignore[call-arg]
                     bpy.ops.object.hide_view_set()
-            _select(objects, False)
+                _select(objects, False)
             _select(selected, True)
             return
+
+
+@contextmanager
+def _selectable(objects: list[Any]) -> Iterator[None]:
+    """For the while, they are enabled and in a collection that is shown."""
+    root, shown = bpy.context.scene.collection, bpy.data.collections.new("Schnyder scratch")
+    flags = {name: [getattr(obj, name) for obj in objects] for name in _UNSELECTABLE}
+    try:
+        for obj in objects:
+            shown.objects.link(obj)
+        for name in flags:
+            shown.objects.foreach_set(name, [False] * len(objects))
+        root.children.link(shown)
+        yield
+        root.children.unlink(shown)
+    finally:
+        for name, values in flags.items():
+            shown.objects.foreach_set(name, values)
+        for obj in objects:
+            obj.update_tag()
+        # Removing a collection that is still evaluated would outdate the rigid bodies' cache.
+        bpy.context.view_layer.update()
+        bpy.data.collections.remove(shown)
 
 
 def _select(objects: list[Any], state: bool) -> None:

@@ -7,9 +7,9 @@ import bpy
 
 from ...core import Scene, SceneObject
 from ...core.records import Record, Warnings
-from ...core.steps import Steps, finish
+from ...core.steps import Steps, finish, stage
 from ..compute import compute_on
-from .collections import CollectionWriter
+from .collections import CollectionWriter, collections_in
 from .custom_properties import write_custom
 from .materials import MaterialWriter
 from .meshes import mesh_to_blender
@@ -65,7 +65,7 @@ def write_scene_steps(
             mesh_to_blender(objects[index], mesh, record, warnings)
             if restore_wood:
                 compute_on(data, mesh.root_face, kind)
-        yield 0.1 + 0.7 * done / len(objects)
+        yield 0.1 + 0.6 * done / len(objects)
     hidden = []
     for index, (obj, stored, record) in enumerate(
         zip(objects, stored_objects, records, strict=True)
@@ -79,8 +79,12 @@ def write_scene_steps(
         write_custom(obj, record, warnings)
         materials.fill_object(obj, record)
         record.warn_of_unread(warnings)
-        yield 0.8 + 0.2 * index / len(objects)
+        yield 0.7 + 0.2 * index / len(objects)
+    yield from stage(collections.build(objects), 0.9, 1.0)
 
+    new.check()
+    if collection not in collections_in(bpy.context.scene.collection):
+        raise ReferenceError(f"{collection.name} has left the scene")
     materials.remove_unused()
     collections.link(objects, collection)
     if unit and unit != unit_of(bpy.context.scene):
@@ -89,7 +93,6 @@ def write_scene_steps(
         else:
             rescale(objects, collections.collections, unit / unit_of(bpy.context.scene))
     hide_in_view_layer(hidden)
-    collections.hide_in_view_layer()
     return objects
 
 

@@ -7,7 +7,8 @@ import pytest
 import shapes
 from content import assert_same_content
 from schnyder_woods import core
-from staging import add_collection, add_instancer, layer_of, shown_boxes
+from schnyder_woods.operators.scene.cage import cage_of
+from staging import add_collection, add_instancer, add_scatter, layer_of, shown_boxes
 from storing import (
     add,
     add_empty,
@@ -230,6 +231,16 @@ def test_a_falling_body_comes_back_where_it_has_fallen_to(tmp_path):
     assert height < -0.5 and round_trip(tmp_path).location.z == pytest.approx(height)
 
 
+def test_an_object_that_its_animation_disables_has_its_modifiers_and_instances(tmp_path):
+    obj = add("cube")
+    add_scatter(obj)
+    obj.hide_viewport = True
+    obj.keyframe_insert("hide_viewport")
+    bpy.context.scene.frame_set(4)
+    round_trip(tmp_path, apply_modifiers=True)
+    assert [obj.hide_viewport for obj in bpy.data.objects] == [True] * 9
+
+
 def test_a_pose_that_is_not_keyed_yet_is_stored_and_stays(tmp_path):
     obj = add("cube")
     animated(obj)
@@ -323,3 +334,12 @@ def test_a_hook_is_applied_to_an_edit_that_renumbers_vertices(tmp_path):
     bpy.ops.object.mode_set(mode="OBJECT")
     assert hook.vertex_indices[:] == (9,)
     assert during == export(tmp_path / "after.gsw", apply_modifiers=True).read_bytes()
+
+
+def test_the_cage_starts_from_a_basis_key_that_differs_from_the_vertices():
+    obj = add("cube")
+    vertices = fetch(obj.data.vertices, "co")
+    for name, stretch in (("Basis", (3, 1, 1)), ("Tall", (3, 1, 2))):
+        obj.shape_key_add(name=name).data.foreach_set("co", (vertices * stretch).ravel())
+    obj.data.shape_keys.key_blocks["Tall"].value = 0.5
+    assert np.array_equal(cage_of(obj, vertices), vertices * (3, 1, 1.5))

@@ -223,6 +223,33 @@ def test_a_full_disk_leaves_the_old_file(path, monkeypatch):
     assert [file.read_bytes() for file in path.parent.iterdir()] == [b"old"]
 
 
+def test_a_limit_on_the_size_of_files_leaves_the_old_file(path):
+    resource = pytest.importorskip("resource")
+    add("monkey")
+    path.write_bytes(b"old")
+    limits = resource.getrlimit(resource.RLIMIT_FSIZE)
+    resource.setrlimit(resource.RLIMIT_FSIZE, (500, limits[1]))
+    try:
+        with pytest.raises(ValueError, match=r"Cannot write .*(too large|size|limit)"):
+            export_file(path, bpy.data.objects)
+    finally:
+        resource.setrlimit(resource.RLIMIT_FSIZE, limits)
+    assert [file.read_bytes() for file in path.parent.iterdir()] == [b"old"]
+
+
+@pytest.mark.parametrize("options", [{}, {"keep_order": True}, {"apply_modifiers": True}], ids=str)
+def test_a_basis_key_that_differs_from_the_vertices_comes_back_so(options, tmp_path):
+    obj = add("monkey")
+    vertices = fetch(obj.data.vertices, "co")
+    for name, stretch in (("Basis", (3, 1, 1)), ("Tall", (3, 1, 2))):
+        obj.shape_key_add(name=name).data.foreach_set("co", (vertices * stretch).ravel())
+    obj.data.update()
+    before = content_of(obj)
+    path = export(tmp_path / "keys.gsw", **options)
+    assert np.array_equal(fetch(obj.data.vertices, "co"), vertices)
+    assert_same_content(before, content_of(load_afresh(path)))
+
+
 def test_replacing_a_file_keeps_its_permissions_and_links_to_it(path):
     add("cube")
     path.touch(0o600)

@@ -8,8 +8,7 @@ import pytest
 import shapes
 from schnyder_woods import core
 from schnyder_woods.core.records import Warnings
-from schnyder_woods.core.steps import finish
-from schnyder_woods.operators.scene.read_scene import read_scene_steps
+from schnyder_woods.operators.scene.read_scene import read_scene
 from schnyder_woods.operators.scene.write_scene import write_scene
 from storing import (
     DOMAINS,
@@ -260,7 +259,7 @@ def spoil(scene, rng):
 def test_fuzzed_scenes_load_whole_or_not_at_all():
     rng = np.random.default_rng(11)
     add_character(rng), add_family(rng)
-    original = finish(read_scene_steps(bpy.data.objects, Warnings()))
+    original = read_scene(bpy.data.objects, Warnings())
     bpy.ops.wm.read_homefile(use_empty=True)
     refused = 0
     for _ in range(400):

@@ -10,6 +10,7 @@ import numpy as np
 import pytest
 import shapes
 from schnyder_woods import core
+from schnyder_woods.core import footprint
 from schnyder_woods.core.records import Warnings
 from schnyder_woods.core.steps import finish
 from schnyder_woods.operators.scene.new_blocks import NewBlocks
@@ -70,7 +71,66 @@ def test_embedded_images_are_limited_and_not_decoded(tmp_path):
     import_scene(tmp_path, scene)
     assert not bpy.data.images[0].has_data
     scene.properties["images"] *= 65_536
-    with pytest.raises(core.FormatError, match="over 4 GiB"):
+    with pytest.raises(core.FormatError, match="GB of memory"):
+        import_scene(tmp_path, scene)
+    with pytest.raises(RuntimeError, match="over 4 GiB"):
+        bpy.ops.import_mesh.schnyder(filepath=str(tmp_path / "scene.gsw"), any_size=True)
+
+
+def points(count, *kinds, **properties):
+    positions = np.zeros((count, 3), np.float32)
+    values = {"SHAPE_KEY": positions, "VERTEX_GROUP": positions[:, 0]}
+    values["STRING"] = np.zeros((count, 1), np.uint8)
+    layers = [core.Attribute(f"A{i}", "POINT", values[kind], kind) for i, kind in enumerate(kinds)]
+    return core.Mesh(positions, [], [], attributes=layers, properties=properties)
+
+
+def users(count, mesh):
+    return core.Scene([mesh], [core.SceneObject("Part", 0) for _ in range(count)])
+
+
+def painted(count, nodes):
+    names = [str(index) for index in range(count)]
+    records = {name: {"nodes": [BSDF] * nodes} for name in names} if nodes else {}
+    return core.Scene([points(1, materials=names)], [], {"materials": records})
+
+
+COSTLY = {
+    "objects": lambda: users(50_000, points(1)),
+    "slots of many objects": lambda: users(2000, points(1, materials=[""] * 32_767)),
+    "users of shape keys": lambda: users(2000, points(50_000, "SHAPE_KEY")),
+    "strings": lambda: users(1, points(100_000, *["STRING"] * 50)),
+    "collections": lambda: core.Scene([points(1)], [], {"collections": [{}] * 100_000}),
+    "materials": lambda: painted(32_000, 0),
+    "nodes": lambda: painted(200, 200),
+    "custom properties": lambda: users(1, points(1, custom={"a": " " * 40_000_000})),
+}
+
+
+@pytest.mark.parametrize("kind", COSTLY)
+def test_a_small_file_that_would_take_gigabytes_is_refused(kind, tmp_path):
+    with pytest.raises(core.FormatError, match=r"bytes would take some \d.* GB .* Any Size"):
+        import_scene(tmp_path, COSTLY[kind]())
+    assert (tmp_path / "scene.gsw").stat().st_size < 100_000 and not any(inventory())
+
+
+@pytest.mark.parametrize("kind", ["SHAPE_KEY", "VERTEX_GROUP"])
+def test_layers_count_towards_the_limit_and_any_size_lifts_it(kind, tmp_path, monkeypatch):
+    monkeypatch.setattr(footprint, "_ALWAYS_ALLOWED", 1 << 22)
+    monkeypatch.setattr(footprint, "_ALLOWED_RATIO", 1)
+    import_scene(tmp_path, users(1, points(10_000, kind, kind)))
+    with pytest.raises(core.FormatError, match="Any Size"):
+        import_scene(tmp_path, users(1, points(10_000, *[kind] * 50)))
+    bpy.ops.import_mesh.schnyder(filepath=str(tmp_path / "scene.gsw"), any_size=True)
+    obj = bpy.context.object
+    assert len(obj.vertex_groups or obj.data.shape_keys.key_blocks) == 50
+
+
+def test_a_chain_of_parents_that_could_overflow_blenders_stack_is_refused(tmp_path):
+    scene = users(5002, points(1))
+    for index, stored in enumerate(scene.objects[:-1]):
+        stored.parent = index + 1
+    with pytest.raises(core.FormatError, match="a chain of over 5,000 parents"):
         import_scene(tmp_path, scene)
 
 

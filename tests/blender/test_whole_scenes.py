@@ -13,10 +13,22 @@ from staging import (
     add_instancer,
     add_scatter,
     add_showroom,
+    layer_of,
     render,
     shown_boxes,
 )
-from storing import add, export, inventory, load_afresh, round_trip, select_only, warnings_of
+from storing import (
+    add,
+    add_empty,
+    assert_same_scene,
+    export,
+    inventory,
+    load_afresh,
+    round_trip,
+    select_only,
+    snapshot,
+    warnings_of,
+)
 
 
 def outline(collection):
@@ -240,6 +252,49 @@ def test_cancelling_at_any_step_leaves_nothing(tmp_path):
         if start is exporting:
             assert path.read_bytes() == b"old"
             path.write_bytes(data)
+
+
+def everything():
+    """The objects with their meshes, and the collections, nodes and pixels, by name."""
+    found = {}
+    for collection in bpy.data.collections:
+        found[collection.name, "collection"] = outline(collection), collection.hide_render
+    for obj in bpy.data.objects:
+        found[obj.name, "object"] = obj.hide_get(), obj.visible_get()
+    for material in bpy.data.materials:
+        sockets = [socket for node in material.node_tree.nodes for socket in node.inputs]
+        values = [np.array(getattr(socket, "default_value", 0)).tolist() for socket in sockets]
+        found[material.name, "material"] = values, len(material.node_tree.links)
+    for image in bpy.data.images:
+        settings = image.filepath, bool(image.packed_file), image.colorspace_settings.name
+        found[image.name, "image"] = settings, image.pixels[:]
+    return snapshot(), found
+
+
+@pytest.mark.parametrize("reuse_materials", [False, True])
+def test_an_import_leaves_its_namesakes_alone_and_one_undo_takes_it_back(reuse_materials, tmp_path):
+    add_showroom(tmp_path)
+    bpy.data.batch_remove(list(bpy.data.curves))
+    for index in range(20):
+        add_empty(f"Marker {index}").hide_set(True)
+    path = export(tmp_path / "room.gsw")
+    bpy.data.images["tiles.png"].colorspace_settings.name = "Non-Color"
+    bpy.data.materials["Glow"].roughness = 0.1
+    bpy.data.objects["Marker 3"].hide_set(False)
+    layer_of("Sources").exclude, layer_of("Drafts").hide_viewport = False, True
+    bpy.ops.ed.undo_push()
+    blocks, (objects, rest) = inventory(), everything()
+    options = {"filepath": str(path), "reuse_materials": reuse_materials}
+    bpy.ops.import_mesh.schnyder("EXEC_DEFAULT", True, **options)
+    more_objects, more = everything()
+    assert len(more_objects) == 2 * len(objects) and rest == {key: more[key] for key in rest}
+    assert_same_scene(objects, {name: more_objects[name] for name in objects})
+    bpy.ops.ed.undo()
+    assert inventory() == blocks and everything()[1] == rest
+    # An undo leaves the world matrices of instanced objects to be computed again.
+    for obj in bpy.data.objects:
+        obj.update_tag()
+    assert_same_scene(objects, snapshot())
 
 
 def test_a_scene_survives_the_library_and_a_second_export(tmp_path):

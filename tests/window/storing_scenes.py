@@ -1,4 +1,4 @@
-"""A scenario: export and import through their dialogs, with progress and Esc."""
+"""A scenario: export and import through their dialogs, with progress, Esc and disturbances."""
 
 import os
 from pathlib import Path
@@ -63,3 +63,41 @@ def play(window):
     start_import()
     yield from window.settle()
     assert len(bpy.context.selected_objects) == 3 and blocks()[2] == before[2] + 1
+
+    def delete_scene():
+        bpy.data.scenes.new("Other")
+        bpy.data.scenes.remove(window.window.scene)
+
+    def is_building():
+        return blocks()[1] > before[1]
+
+    bpy.data.batch_remove([*bpy.data.objects, *bpy.data.meshes])
+    for index in range(3000):
+        mesh = bpy.data.meshes.new("Part")
+        mesh.from_pydata([(index, 0, 0), (index, 1, 0), (index, 0, 1)], [], [(0, 1, 2)])
+        obj = bpy.data.objects.new("Part", mesh)
+        bpy.context.scene.collection.objects.link(obj)
+    yield from start_export()
+    delete_scene()
+    sliced._SLICE_SECONDS = 0.02
+    yield from window.settle()
+    assert len(window.module("core").decode_scene(path.read_bytes()).objects) == 3000
+
+    # Blender shows the errors of a modal operator in a popup, and does not print them.
+    base, messages = window.module("operators.scene.file_operator").FileOperator, []
+    describe = base.describe_failure
+
+    def describe_and_keep(operator, error):
+        messages.append(describe(operator, error))
+        return messages[-1]
+
+    base.describe_failure = describe_and_keep
+    bpy.data.orphans_purge(do_recursive=True)
+    for disturb in (delete_scene, bpy.data.orphans_purge, bpy.ops.wm.read_homefile):
+        before = blocks()
+        start_import()
+        yield from window.until(is_building, "the first mesh")
+        disturb()
+        yield from window.settle()
+        assert len(bpy.data.meshes) <= 1 and len(bpy.data.objects) <= 3
+    assert messages == ["The scene changed during Import .gsw; run it again."] * 2

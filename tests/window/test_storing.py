@@ -7,6 +7,7 @@ from window.launch import BLENDER, play
 
 
 @pytest.mark.skipif(not BLENDER, reason="BLENDER does not name a Blender with a window")
-def test_dialogs_progress_and_esc(tmp_path):
+def test_dialogs_progress_esc_and_disturbances(tmp_path):
     run = play(Path(__file__).resolve().with_name("storing_scenes.py"), tmp_path, 800, 600)
     assert "Traceback" not in run.stdout and "The scenario has ended." in run.stdout, run.stdout
+    assert "The scene was deleted during the export" in run.stdout
