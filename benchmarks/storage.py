@@ -12,6 +12,7 @@ from pathlib import Path
 
 import against_gltf
 import bpy
+import growth
 import measuring
 import numpy as np
 import project  # noqa: F401
@@ -20,7 +21,7 @@ import schnyder_woods
 import sizes
 import speeds
 
-PARTS = ("speed", "objects", "sizes", "shapes", "parts", "memory")
+PARTS = ("speed", "objects", "growth", "sizes", "shapes", "parts", "memory")
 BESIDE_GLTF = ("speed", "sizes", "memory")
 
 
@@ -48,6 +49,8 @@ def main() -> None:
             against_gltf.speed(meshes, folder)
         if "objects" in arguments.only:
             against_gltf.many_objects(meshes, folder)
+        if "growth" in arguments.only:
+            growth.growth(folder)
         if "sizes" in arguments.only:
             rows = [sizes.measure(mesh, folder) for mesh in meshes]
             sizes.report(rows)
