@@ -3,7 +3,7 @@
 `images` checks the image names and paths that a .gsw file holds, before they reach the disk.
 """
 
-from .disk import check_destination, read_file, write_atomically
+from .disk import check_destination, read_file, write_atomically, write_error
 from .images import (
     image_file_name,
     image_suffix,
@@ -23,4 +23,5 @@ __all__ = [
     "resolve_reference",
     "safe_file_name",
     "write_atomically",
+    "write_error",
 ]

@@ -12,6 +12,8 @@ from pathlib import Path
 _REMEDIES = {
     errno.ENOSPC: "the disk is full; free some space or choose another disk",
     errno.EDQUOT: "your disk quota is used up; free some space or choose another disk",
+    errno.EFBIG: "the file is larger than this disk or `ulimit -f` allows; choose another disk, "
+    "or raise the limit",
     errno.EACCES: "you have no permission to write there; choose another folder",
     errno.EROFS: "the disk is read-only; choose another disk",
     errno.ENAMETOOLONG: "the name is too long; choose a shorter one",
@@ -31,6 +33,8 @@ def check_destination(path: Path) -> Path:
         raise _cannot_write(path, "it is a folder or a device; give the name of a file")
     elif not os.access(target, os.W_OK):
         raise _cannot_write(path, "the file is read-only; choose another name")
+    if not os.access(target.parent, os.W_OK):
+        raise _cannot_write(path, _REMEDIES[errno.EACCES])
     return target
 
 
@@ -46,8 +50,7 @@ def write_atomically(path: Path, data: bytes) -> None:
             shutil.copymode(target, temporary)
         temporary.replace(target)
     except OSError as error:
-        cause = _REMEDIES.get(error.errno or 0, f"{error.strerror}; choose another place")
-        raise _cannot_write(path, cause) from error
+        raise write_error(path, error) from error
     finally:
         if os.path.exists(temporary):
             temporary.unlink()
@@ -58,6 +61,11 @@ def read_file(path: Path) -> bytes:
         return path.read_bytes()
     except OSError as error:
         raise ValueError(f"Cannot read {path}: {error.strerror}. Check the path.") from error
+
+
+def write_error(path: Path, error: OSError) -> ValueError:
+    cause = _REMEDIES.get(error.errno or 0, f"{error.strerror}; choose another place")
+    return _cannot_write(path, cause)
 
 
 def _cannot_write(path: Path, cause: str) -> ValueError:

@@ -6,15 +6,18 @@ Reading  `gzipped` unpacks, and `plain_text` converts text to UTF-8. The syntax 
          `obj_statements`, by `stl_facets`, or by `ply_header`, `ply_tables` and `ply_text`, all
          with the help of `words`. `obj_reader`, `ply_reader` and `stl_reader` build the meshes,
          and `truncation` looks for signs that a text was cut short.
-Writing  `obj_writer`; or `joining`, `ply_choice` and `ply_writer`, in that order.
+Writing  `obj_writer`; `stl_writer`; or `joining`, `ply_choice` and `ply_writer`, in that order.
 Both     `meshes` and `ply_fields` name the attributes, and `precision` converts the floats.
 
 Blender reads the other formats, and `gltf`, `fbx` and `mtl` compare the file with what it imported.
+`gltf_result` checks what Blender wrote. Both of the modules for glTF read through `gltf_file`.
 Whatever is not kept becomes a warning in `Losses`.
 """
 
-from .fbx import check_fbx, check_fbx_form
-from .gltf import Gltf, check_gltf
+from .fbx import check_fbx, check_fbx_form, fbx_takes
+from .gltf import check_gltf, lost_details
+from .gltf_file import Gltf
+from .gltf_result import correct_color_types, is_cut_image, missing_colors
 from .gzipped import unzip
 from .losses import Losses, quoted
 from .meshes import NORMALS, OBJ_GROUPS, PLY_HEADER, MeshFile, PlacedMesh, is_content
@@ -26,7 +29,9 @@ from .ply_header import texture_files, with_texture_files
 from .ply_reader import read_ply
 from .ply_writer import write_ply
 from .precision import is_too_far
+from .shear import is_sheared
 from .stl_reader import read_stl
+from .stl_writer import write_stl
 
 __all__ = [
     "NORMALS",
@@ -41,12 +46,18 @@ __all__ = [
     "check_fbx",
     "check_fbx_form",
     "check_gltf",
+    "correct_color_types",
+    "fbx_takes",
     "find_file",
     "has_bom_or_is_utf16",
     "is_content",
+    "is_cut_image",
     "is_map",
+    "is_sheared",
     "is_text",
     "is_too_far",
+    "lost_details",
+    "missing_colors",
     "mtl_text",
     "one_line",
     "parse_mtl",
@@ -61,4 +72,5 @@ __all__ = [
     "with_texture_files",
     "write_obj",
     "write_ply",
+    "write_stl",
 ]

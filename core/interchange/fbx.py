@@ -17,6 +17,12 @@ _OLDEST_READ, _FIRST_WITH_WIDE_OFFSETS = 7100, 7500
 _SCALARS = {"B": "?", "C": "B", "Z": "b", "Y": "h", "I": "i", "L": "q", "F": "f", "D": "d"}
 _ARRAYS = {"b": "?", "c": "u1", "i": "<i4", "l": "<i8", "f": "<f4", "d": "<f8"}
 _READ_LAYERS = ("Normal", "UV", "Color", "Material", "Smoothing", "EdgeCrease", "Texture")
+_READ_TEXTURES = (
+    *("DiffuseColor", "SpecularColor", "SpecularFactor", "ReflectionColor", "ReflectionFactor"),
+    *("TransparentColor", "TransparencyFactor", "ShininessExponent", "NormalMap", "Bump"),
+    *("EmissiveColor", "EmissiveFactor"),
+    *("3dsMax|maps|texmap_diffuse", "3dsMax|maps|texmap_reflection", "3dsMax|maps|texmap_bump"),
+)
 # Blender imports these kinds. If a .gsw file cannot hold one, our export gives the warning.
 _READ_OBJECTS = (
     *("Model", "NodeAttribute", "Material", "Texture", "Video", "Deformer", "Pose"),
@@ -46,15 +52,14 @@ def check_fbx_form(data: bytes) -> None:
 
 def check_fbx(data: bytes, faces_read: int, losses: Losses) -> None:
     """Add what the import lost to `losses`. The file must be one that Blender has imported."""
-    top = _nodes(data, _FIRST_NODE, len(data), _version(data) >= _FIRST_WITH_WIDE_OFFSETS)
-    objects = [each for node in top if node.name == "Objects" for each in node.children]
+    sections = _sections(data)
+    objects = sections.get("Objects", [])
     geometries = [each for each in objects if each.name == "Geometry"]
     meshes = [each for each in geometries if each.values[2] == "Mesh"]
     unread = [each.values[2] for each in geometries if each.values[2] not in ("Mesh", "Shape")]
     unread += [each.name for each in objects if each.name not in ("Geometry", *_READ_OBJECTS)]
     losses.not_stored("its objects of the kinds {}, which Blender's importer does not read", unread)
-    # A negative index ends each polygon.
-    listed = sum(int((mesh.array("PolygonVertexIndex") < 0).sum()) for mesh in meshes)
+    listed = sum(map(_face_count, meshes))
     reason = "Blender's importer leaves out repeated and invalid ones"
     losses.dropped(listed - faces_read, listed, "faces", reason)
     errors = (_rounding_error(mesh.array("Vertices")) for mesh in meshes)
@@ -66,11 +71,56 @@ def check_fbx(data: bytes, faces_read: int, losses: Losses) -> None:
         each.name for each in layers if each.name.removeprefix("LayerElement") not in _READ_LAYERS
     ]
     losses.not_stored("the layers {}, which Blender's importer does not read", unread)
+    subdivided = (_name(mesh) for mesh in meshes if _is_subdivided(mesh))
+    losses.not_stored("the subdivision levels of {}", subdivided)
+    losses.not_stored(
+        "the textures on {}, which Blender's importer does not read",
+        _unread_textures(objects, sections.get("Connections", [])),
+    )
     levels = [255 * each.array("Colors") for each in layers]
     if any(np.abs(each - np.rint(each).clip(0, 255)).max(initial=0) > 1e-3 for each in levels):
         losses.other.append(
             'Blender\'s importer rounded the colors ("LayerElementColor") to 8 bits.'
         )
+
+
+def fbx_takes(data: bytes) -> list[str]:
+    """The names of a file's animations."""
+    objects = _sections(data).get("Objects", [])
+    return [_name(each) for each in objects if each.name == "AnimationStack"]
+
+
+def _sections(data: bytes) -> dict[str, list[_Node]]:
+    top = _nodes(data, _FIRST_NODE, len(data), _version(data) >= _FIRST_WITH_WIDE_OFFSETS)
+    return {node.name: node.children for node in top}
+
+
+def _name(node: _Node) -> str:
+    """An object's name is followed by a zero and its class."""
+    return node.values[1].partition("\0")[0]
+
+
+def _face_count(mesh: _Node) -> int:
+    """A negative index ends each polygon. One of two corners is a loose edge, and is kept."""
+    ends = np.flatnonzero(mesh.array("PolygonVertexIndex") < 0)
+    return int((np.diff(ends, prepend=-1) != 2).sum())
+
+
+def _is_subdivided(mesh: _Node) -> bool:
+    levels = (mesh.array(name) for name in ("PreviewDivisionLevels", "RenderDivisionLevels"))
+    return any(each.any() for each in levels)
+
+
+def _unread_textures(objects: list[_Node], connections: list[_Node]) -> list[str]:
+    """The properties of materials that have a texture, but no input in Blender's shader."""
+    kinds = {each.values[0]: each.name for each in objects}
+    links = (each.values[1:4] for each in connections if each.values[0] == "OP")
+    return [
+        name
+        for source, target, name in links
+        if (kinds.get(source), kinds.get(target)) == ("Texture", "Material")
+        and name not in _READ_TEXTURES
+    ]
 
 
 def _rounding_error(values: Array) -> float:

@@ -1,28 +1,23 @@
 """What a glTF file holds that Blender's importer leaves out or changes."""
 
-import base64
-import json
-from collections.abc import Iterator
-from pathlib import Path
 from typing import Any
-from urllib.parse import unquote
 
 import numpy as np
 
 from ..arrays import Array
 from ..mesh import Mesh
+from .gltf_file import Gltf
 from .losses import Losses
 from .meshes import COLOR_KINDS, srgb_of
-from .mtl import find_file
 from .precision import to_srgb
+from .shear import is_sheared
 
-_GLB_JSON_START, _GLB_CHUNK_HEADER = 20, 8
 _TRIANGLES, _STRIP, _FAN = 4, 5, 6
-_COMPONENTS = {5120: "i1", 5121: "u1", 5122: "<i2", 5123: "<u2", 5125: "<u4", 5126: "<f4"}
-_WIDTHS = {"SCALAR": 1, "VEC2": 2, "VEC3": 3, "VEC4": 4, "MAT4": 16}
 _MOST_UV_MAPS = 8
-# Two axes count as perpendicular if the cosine of their angle is below this.
-_SHEAR = 1e-4
+_WITHOUT_EXTRAS = (
+    *("scenes", "accessors", "textures", "images", "samplers"),
+    *("skins", "animations", "buffers", "bufferViews"),
+)
 # These need no warning here. Each is either an encoding, or is imported as objects or material
 # settings, and then our export warns of what a .gsw file cannot hold.
 _HANDLED_EXTENSIONS = (
@@ -32,48 +27,6 @@ _HANDLED_EXTENSIONS = (
     *("KHR_materials_clearcoat", "KHR_materials_sheen", "KHR_materials_transmission"),
     "EXT_mesh_gpu_instancing",
 )
-
-
-class Gltf:
-    """The JSON and buffers of a file. Blender has imported it, so its structure is not checked."""
-
-    def __init__(self, data: bytes, folder: Path) -> None:
-        self._folder, self._buffers = folder, {}
-        if data.startswith(b"glTF"):
-            end = _GLB_JSON_START + int.from_bytes(data[12:16], "little")
-            data, self._buffers[0] = data[_GLB_JSON_START:end], data[end + _GLB_CHUNK_HEADER :]
-        self.document: dict[str, Any] = json.loads(data)
-
-    def items(self, key: str) -> list[Any]:
-        return self.document.get(key) or []
-
-    def placed_meshes(self) -> set[int]:
-        return {node["mesh"] for node in self.items("nodes") if "mesh" in node}
-
-    def primitives(self) -> Iterator[Any]:
-        for mesh in sorted(self.placed_meshes()):
-            yield from self.items("meshes")[mesh]["primitives"]
-
-    def values(self, accessor_index: int) -> Array | None:
-        """An accessor's values in their stored type, or None if they are compressed or sparse."""
-        accessor = self.items("accessors")[accessor_index]
-        if "bufferView" not in accessor or "sparse" in accessor or accessor["type"] not in _WIDTHS:
-            return None
-        view = self.items("bufferViews")[accessor["bufferView"]]
-        if view.get("extensions") or not (buffer := self._buffer(view["buffer"])):
-            return None
-        dtype, width = np.dtype(_COMPONENTS[accessor["componentType"]]), _WIDTHS[accessor["type"]]
-        offset = view.get("byteOffset", 0) + accessor.get("byteOffset", 0)
-        strides = view.get("byteStride") or width * dtype.itemsize, dtype.itemsize
-        return np.ndarray((accessor["count"], width), dtype, buffer, offset, strides)
-
-    def _buffer(self, index: int) -> bytes:
-        uri = self.items("buffers")[index].get("uri", "")
-        if not self._buffers.get(index) and uri.startswith("data:"):
-            self._buffers[index] = base64.b64decode(uri.partition(",")[2])
-        elif not self._buffers.get(index) and (path := find_file(unquote(uri), self._folder)):
-            self._buffers[index] = path.read_bytes()
-        return self._buffers.get(index, b"")
 
 
 def check_gltf(gltf: Gltf, meshes: list[Mesh], losses: Losses) -> None:
@@ -87,27 +40,49 @@ def check_gltf(gltf: Gltf, meshes: list[Mesh], losses: Losses) -> None:
     sheared = (node.get("name", str(n)) for n, node in nodes if _is_sheared(node))
     losses.not_stored("the shear of the nodes {}, which Blender's importer leaves out", sheared)
     _check_attributes(gltf, meshes, losses)
-    targets = (target for each in gltf.primitives() for target in each.get("targets") or ())
-    names = (name for target in targets for name in target if name != "POSITION")
-    losses.not_stored("the {} of its morph targets", names)
-    materials = {each.get("material") for each in gltf.primitives()}
+    materials = {each.get("material") for p in gltf.primitives() for each in (p, *_variants(p))}
     for key, used in (("meshes", gltf.placed_meshes()), ("materials", materials)):
         unused = (
             each.get("name", str(n)) for n, each in enumerate(gltf.items(key)) if n not in used
         )
         losses.not_stored(f"the {key} {{}}, which no node uses", unused)
-    extensions = (name for name in gltf.items("extensionsUsed") if name not in _HANDLED_EXTENSIONS)
-    losses.not_stored("what the extensions {} add", extensions)
-    asset = gltf.document["asset"]
-    losses.not_stored(
-        "the {} of its asset", (key for key in ("copyright", "extras") if asset.get(key))
-    )
+    if len(scenes := gltf.items("scenes")) > 1:
+        names = (each.get("name", str(n)) for n, each in enumerate(scenes))
+        losses.not_stored("the scenes {} as such: they become collections of one scene", names)
+    losses.other += lost_details(gltf)
+
+
+def lost_details(gltf: Gltf, result: Gltf | None = None) -> list[str]:
+    """Warnings of what only another glTF file can keep, less what that file, `result`, has."""
+    losses, kept = Losses(), _details(result) if result else {}
+    for what, names in _details(gltf).items():
+        losses.not_stored(what, (name for name in names if name not in kept.get(what, ())))
+    return losses.other
+
+
+def _details(gltf: Gltf) -> dict[str, list[str]]:
+    targets = (target for each in gltf.primitives() for target in each.get("targets") or ())
     owners = {"the file": [gltf.document], "primitives": list(gltf.primitives())}
-    owners |= {key: gltf.items(key) for key in ("scenes", "accessors", "textures", "images")}
-    with_extras = (
-        key for key, items in owners.items() if any(each.get("extras") for each in items)
-    )
-    losses.not_stored("the extras of {}", with_extras)
+    owners |= {key: gltf.items(key) for key in _WITHOUT_EXTRAS}
+    # Only a record of names and values can become custom properties.
+    for key in ("nodes", "meshes", "materials", "cameras"):
+        owners[key] = [x for x in gltf.items(key) if not isinstance(x.get("extras"), dict)]
+    return {
+        "the {} of its morph targets": [n for each in targets for n in each if n != "POSITION"],
+        "what the extensions {} add": [
+            name for name in gltf.items("extensionsUsed") if name not in _HANDLED_EXTENSIONS
+        ],
+        "the {} of its asset": [
+            key for key in ("copyright", "extras") if gltf.document["asset"].get(key)
+        ],
+        "the extras of {}": [
+            key for key, items in owners.items() if any(each.get("extras") for each in items)
+        ],
+    }
+
+
+def _variants(primitive: Any) -> list[Any]:
+    return (primitive.get("extensions") or {}).get("KHR_materials_variants", {}).get("mappings", [])
 
 
 def _unused_vertex_count(gltf: Gltf) -> int:
@@ -123,9 +98,7 @@ def _unused_vertex_count(gltf: Gltf) -> int:
 
 
 def _is_sheared(node: Any) -> bool:
-    axes = np.reshape(node.get("matrix", np.eye(4)), (4, 4))[:3, :3].astype(np.float64)
-    lengths = np.linalg.norm(axes, axis=1)
-    return bool((np.abs(np.triu(axes @ axes.T, 1)) > _SHEAR * np.outer(lengths, lengths)).any())
+    return is_sheared(np.reshape(node.get("matrix", np.eye(4)), (4, 4)).T)
 
 
 def _triangle_count(gltf: Gltf) -> int:
@@ -159,6 +132,7 @@ def _check_attributes(gltf: Gltf, meshes: list[Mesh], losses: Losses) -> None:
         for name, accessor in primitive["attributes"].items():
             semantic, _, number = name.partition("_")
             if semantic in ("POSITION", "JOINTS", "WEIGHTS"):
+                unread += [] if semantic == "POSITION" or gltf.items("skins") else [name]
                 continue
             if semantic in ("NORMAL", "TEXCOORD"):
                 is_read = has_faces and (not number.isdecimal() or int(number) < _MOST_UV_MAPS)

@@ -7,7 +7,7 @@ collections. `names`, `edges` and `packed_normals` fit what was decoded to what 
 
 from .edges import has_degenerate_faces, with_usable_edges
 from .names import SHORT_NAME, fitted_name
-from .nesting import MAX_COLLECTIONS, Nest, check_nesting
+from .nesting import MAX_COLLECTIONS, Expansion, Nest, check_nesting, expansion_of
 from .packed_normals import unpack_normals
 from .record import (
     Record,
@@ -25,6 +25,7 @@ from .warnings import Warnings
 __all__ = [
     "MAX_COLLECTIONS",
     "SHORT_NAME",
+    "Expansion",
     "Nest",
     "Record",
     "Setting",
@@ -33,6 +34,7 @@ __all__ = [
     "checked_name",
     "checked_values",
     "damaged",
+    "expansion_of",
     "fitted_name",
     "has_degenerate_faces",
     "is_text",

@@ -12,15 +12,26 @@ MAX_PLACEMENTS = 10_000_000
 
 
 class Nest(NamedTuple):
-    """What a collection holds. `children` and `instanced` are indices of collections."""
+    """What a collection holds. `children` and `instanced` are indices of collections.
+
+    `elements` is the size of its own objects' meshes.
+    """
 
     children: list[int]
     instanced: list[int]
     objects: int
+    elements: int = 0
+
+
+class Expansion(NamedTuple):
+    """What instances add to a scene when each becomes an object with a mesh of its own."""
+
+    objects: int
+    elements: int
 
 
 def check_nesting(nests: list[Nest], error: type[ValueError]) -> None:
-    graph = {index: nest.children + nest.instanced for index, nest in enumerate(nests)}
+    graph = _graph(nests)
     try:
         order = list(TopologicalSorter(graph).static_order())
     except CycleError:
@@ -38,3 +49,17 @@ def check_nesting(nests: list[Nest], error: type[ValueError]) -> None:
         ):
             if count > limit:
                 raise error(f"There are over {limit:,} {what}; store the scene in smaller parts.")
+
+
+def expansion_of(nests: list[Nest], instanced: list[int]) -> Expansion:
+    """Count without expanding. `instanced` has the collection of each instancer in the scene."""
+    graph = _graph(nests)
+    objects, elements = [nest.objects for nest in nests], [nest.elements for nest in nests]
+    for index in TopologicalSorter(graph).static_order():
+        for counts in (objects, elements):
+            counts[index] += sum(counts[below] for below in graph[index])
+    return Expansion(sum(objects[i] for i in instanced), sum(elements[i] for i in instanced))
+
+
+def _graph(nests: list[Nest]) -> dict[int, list[int]]:
+    return {index: nest.children + nest.instanced for index, nest in enumerate(nests)}
