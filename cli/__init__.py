@@ -6,38 +6,49 @@ changes it through `edits`, and writes it through `saving`. For `info`, `survey`
 and the module `info` formats the report.
 
 Loading and saving use `conversion` for the core's readers and writers, `calls` for Blender's, and
-`materials`. `omissions` warns of what a format lacks, and `drafts` makes writing atomic.
+`materials` and `textures`. Before saving, `expansion` limits what instances may become, and
+`omissions` warns of what the format lacks, with `animation` and `material_omissions`. Blender's
+exporters run in `gltf_export` and `fbx_export`, which uses `keyed_modifiers`.
+`drafts` makes writing atomic, and `signals` lets it clean up when the command is stopped.
 """
 
 import argparse
 import json
 import sys
 from collections.abc import Sequence
-from contextlib import closing
+from contextlib import closing, suppress
 from typing import TextIO
 
 from .arguments import parse
 from .batch import run_batch
 from .info import describe_file, failed_checks, file_text, survey_text
 from .paths import GSW, check_input, suffix_of
-from .worker import Ask, NoBlenderError, Worker, is_dead_pipe, take_standard_output
+from .signals import Interrupted, interruptible
+from .worker import OUT_OF_MEMORY, Ask, NoBlenderError, Worker, is_dead_pipe, take_standard_output
 
-_FAILED, _FOUND, _INTERRUPTED = 1, 3, 130
+_FAILED, _FOUND = 1, 3
 
 
 def main(argv: Sequence[str] | None = None, program: str = "schnyder-woods") -> int:
     """Run a command and return its exit status. Takes over the process's standard output."""
-    options = parse(sys.argv[1:] if argv is None else argv, program)
     try:
-        with take_standard_output() as out, closing(Worker()) as worker:
-            return run(options, worker.ask, out)
+        with interruptible():
+            options = parse(sys.argv[1:] if argv is None else argv, program)
+            with take_standard_output() as out, closing(Worker()) as worker:
+                return run(options, worker.ask, out)
+    except Interrupted as interruption:
+        status, message = interruption.status, "Interrupted."
+    except MemoryError:
+        status, message = _FAILED, f"error: {OUT_OF_MEMORY}"
     except OSError as error:
-        if not is_dead_pipe(error):
-            raise
-        return _FAILED
-    except KeyboardInterrupt:
-        print("Interrupted.", file=sys.stderr)
-        return _INTERRUPTED
+        remedy = "Check that the current folder exists, and that the output can be written"
+        status, message = _FAILED, f"error: {error.strerror}. {remedy}."
+        if is_dead_pipe(error):
+            return status
+    # After SIGHUP there may be no terminal to print to.
+    with suppress(OSError):
+        print(message, file=sys.stderr)
+    return status
 
 
 def run(options: argparse.Namespace, ask: Ask, out: TextIO) -> int:

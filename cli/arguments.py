@@ -15,7 +15,10 @@ from .paths import ALL_SUFFIXES, GSW, MESH_SUFFIXES, expand_wildcards
 
 _DEFAULT_FORMAT = "blend"
 # All other options go to the job as they are.
-_NOT_FOR_THE_JOB = ("command", "input", "inputs", "output", "format", "json", "fail_on")
+_NOT_FOR_THE_JOB = (
+    *("command", "input", "inputs", "output"),
+    *("overwrite", "format", "json", "fail_on"),
+)
 
 
 def parse(argv: Sequence[str], program: str) -> argparse.Namespace:

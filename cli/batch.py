@@ -7,6 +7,7 @@ from collections import defaultdict
 from pathlib import Path
 from typing import TextIO
 
+from .drafts import drafting
 from .paths import check_input, folded_name, refuse_to_overwrite, suffix_of, unzipped_name
 from .worker import Ask
 
@@ -25,9 +26,9 @@ def run_batch(options: argparse.Namespace, ask: Ask, out: TextIO) -> bool:
         try:
             check_input(source, options.input_suffixes)
             target = _target_of(source, options, written)
-            summary, warnings = ask(
-                options.command, str(source), options.job | {"target": str(target)}
-            )
+            with drafting(target, options.overwrite) as draft:
+                places = {"target": str(target), "draft": str(draft)}
+                summary, warnings = ask(options.command, str(source), options.job | places)
         except ValueError as error:
             failed += 1
             print(f"error: {error}", file=sys.stderr)
@@ -64,8 +65,4 @@ def _target_of(source: Path, options: argparse.Namespace, written: _Written) -> 
                 raise ValueError(
                     f"{source} would replace the input {other}; name a folder with -o."
                 )
-    try:
-        folder.mkdir(parents=True, exist_ok=True)
-    except OSError as error:
-        raise ValueError(f"Cannot make the folder {folder}: {error.strerror}.") from error
     return target

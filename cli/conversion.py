@@ -1,6 +1,7 @@
 """Convert between Blender's scene and the meshes of the core's OBJ, PLY and STL code."""
 
 import math
+from collections.abc import Iterator
 from enum import Enum
 from typing import Any
 
@@ -8,6 +9,7 @@ import bpy
 import numpy as np
 
 from ..core import Attribute, Mesh, Scene, SceneObject
+from ..core.arrays import Array
 from ..core.interchange import NORMALS, OBJ_GROUPS, PLY_HEADER, Losses, MeshFile, PlacedMesh, quoted
 from ..core.records import Warnings
 from ..operators.scene import normals
@@ -109,15 +111,32 @@ def placed_meshes(*, y_up: bool, joined: bool = False) -> list[PlacedMesh]:
     """
     with_normals = joined and any(mesh.has_custom_normals for mesh in bpy.data.meshes)
     axes = _Y_UP_TO_Z_UP.T if y_up else np.eye(4)
-    return [
-        PlacedMesh(
-            each.object.name,
-            _mesh_to_write(each.object, with_normals),
-            axes @ np.array(each.matrix_world),
-        )
-        for each in bpy.context.evaluated_depsgraph_get().object_instances
-        if each.object.type == "MESH"
-    ]
+    meshes: dict[tuple[Any, int], Mesh] = {}
+    placed = []
+    for obj, matrix in _shown_meshes():
+        if (key := (obj.original, obj.data.as_pointer())) not in meshes:
+            meshes[key] = _mesh_to_write(obj, with_normals)
+        placed.append(PlacedMesh(obj.name, meshes[key], axes @ matrix))
+    return placed
+
+
+def placed_triangles() -> list[tuple[Array, Array]]:
+    """The same as triangles: for each mesh their corners' positions, and its world matrices."""
+    parts: dict[int, tuple[Array, list[Array]]] = {}
+    for obj, matrix in _shown_meshes():
+        if (address := obj.data.as_pointer()) not in parts:
+            triangles = np.empty((len(obj.data.loop_triangles), 3), np.int32)
+            obj.data.loop_triangles.foreach_get("vertices", triangles.ravel())
+            parts[address] = read_geometry(obj.data).positions[triangles], []
+        parts[address][1].append(matrix)
+    return [(corners, np.array(matrices, np.float64)) for corners, matrices in parts.values()]
+
+
+def _shown_meshes() -> Iterator[tuple[Any, Array]]:
+    """Blender reuses one object for all instances, so each must be read before the next."""
+    for each in bpy.context.evaluated_depsgraph_get().object_instances:
+        if each.object.type == "MESH":
+            yield each.object, np.array(each.matrix_world)
 
 
 def _mesh_to_write(obj: Any, with_normals: bool) -> Mesh:

@@ -16,6 +16,7 @@ from .info import counts_text
 from .materials import base_color_image
 
 Outcome = tuple[str, list[str]]
+UNCHANGED = "Nothing was changed."
 
 
 def repair_scene(fix: list[str], fill_holes: float, close_handles: float) -> Outcome:
@@ -39,7 +40,7 @@ def repair_scene(fix: list[str], fill_holes: float, close_handles: float) -> Out
         owner = f"{obj.name}: " if len(objects) > 1 else ""
         done += [owner + " ".join(changes)] * bool(changes)
         warnings += [owner + problem for problem in problems]
-    return " ".join(done) or "Nothing was changed.", warnings
+    return " ".join(done) or UNCHANGED, warnings
 
 
 def unwrap_scene(weld: bool, **options: Any) -> Outcome:

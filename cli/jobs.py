@@ -7,10 +7,11 @@ from typing import Any
 import bpy
 
 from .. import core
-from ..core.files import check_destination
+from ..core.files import write_error
+from ..core.interchange import Gltf, lost_details
 from ..operators.scene.transfer import export_file, import_file
 from .conversion import Normals, has_corner_lists
-from .edits import Outcome, repair_scene, unwrap_scene
+from .edits import UNCHANGED, Outcome, repair_scene, unwrap_scene
 from .loading import empty_scene, load_mesh_file
 from .paths import GLTF_SUFFIXES, GSW, SCENE_SUFFIXES, read_input_file, suffix_of
 from .saving import save_mesh_file
@@ -37,16 +38,15 @@ def perform(job: str, source: str, arguments: dict[str, Any]) -> Any:
     }
     if job == "survey":
         return _survey(Path(source), **arguments)
-    target = Path(arguments["target"])
-    check_destination(target)
-    summary, warnings = jobs[job](Path(source), **arguments | {"target": target})
+    places = {key: Path(arguments[key]) for key in ("target", "draft")}
+    summary, warnings = jobs[job](Path(source), **arguments | places)
     for control, counterpart in _COMMAND_LINE_WORDING.items():
         summary, *warnings = (text.replace(control, counterpart) for text in (summary, *warnings))
     return summary, warnings
 
 
 def _encode(
-    source: Path, target: Path, overwrite: bool, recenter: bool, drop_normals: bool, **options: Any
+    source: Path, target: Path, draft: Path, recenter: bool, drop_normals: bool, **options: Any
 ) -> Outcome:
     normals = Normals.ROUND if options["position_bits"] else Normals.KEEP
     losses = load_mesh_file(
@@ -55,7 +55,7 @@ def _encode(
         normals=Normals.DROP if drop_normals else normals,
         needs_mesh=not options["apply_modifiers"],
     )
-    summary, warnings = _save_gsw(target, **options)
+    summary, warnings = _save_gsw(draft, target, **options)
     warnings = [*losses.geometry, *losses.other, *warnings]
     if warnings:
         summary = summary.removesuffix(_EXACT).removesuffix(", nothing rounded")
@@ -75,14 +75,18 @@ def _rounded_by_importer(suffix: str) -> str:
     return " and ".join(name for name, present in found.items() if present)
 
 
-def _save_gsw(target: Path, keep_order: bool, **options: Any) -> Outcome:
+def _save_gsw(draft: Path, target: Path, keep_order: bool, **options: Any) -> Outcome:
+    try:
+        draft.parent.mkdir()
+    except OSError as error:
+        raise write_error(target, error) from error
     keep_order = keep_order or has_corner_lists()
-    return export_file(target, bpy.context.scene.objects, keep_order=keep_order, **options)
+    return export_file(draft, bpy.context.scene.objects, keep_order=keep_order, **options)
 
 
-def _decode(source: Path, target: Path, overwrite: bool) -> Outcome:
-    warnings = _load_gsw(source) + save_mesh_file(target, overwrite, _keeps_order(source))
-    return f"{target.stat().st_size:,} bytes", warnings
+def _decode(source: Path, target: Path, draft: Path) -> Outcome:
+    warnings = _load_gsw(source) + save_mesh_file(draft, target, _keeps_order(source))
+    return f"{draft.stat().st_size:,} bytes", warnings
 
 
 def _load_gsw(source: Path) -> list[str]:
@@ -124,7 +128,7 @@ def _rewrite(
     edit: Callable[..., Outcome],
     source: Path,
     target: Path,
-    overwrite: bool,
+    draft: Path,
     recenter: bool,
     **options: Any,
 ) -> Outcome:
@@ -138,6 +142,21 @@ def _rewrite(
         summary, problems = edit(**options)
     except ValueError as error:
         raise ValueError(f"{source}: {error}") from error
+    rounded = _rounded_by_importer(suffix_of(source))
     if suffix_of(target) == GSW:
-        return summary, warnings + problems + _save_gsw(target, keep_order)[1]
-    return summary, warnings + problems + save_mesh_file(target, overwrite, keep_order)
+        lost = _save_gsw(draft, target, keep_order)[1]
+    elif suffix_of(source) in GLTF_SUFFIXES and suffix_of(target) in GLTF_SUFFIXES:
+        gltf = Gltf(read_input_file(source), source.parent)
+        notice = gltf.document["asset"].get("copyright") or ""
+        lost = save_mesh_file(draft, target, copyright=notice)
+        # Some of what no other format can hold has come through.
+        presumed = lost_details(gltf)
+        warnings = [warning for warning in warnings if warning not in presumed]
+        warnings += lost_details(gltf, Gltf(draft.read_bytes(), draft.parent))
+    else:
+        lost = save_mesh_file(draft, target, keep_order)
+    if summary == UNCHANGED and (warnings or lost):
+        summary = "Nothing was repaired; see the warnings."
+    elif summary == UNCHANGED and rounded:
+        summary = f"{UNCHANGED.rstrip('.')} but for Blender's rounding of {rounded}."
+    return summary, warnings + problems + lost

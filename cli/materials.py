@@ -5,6 +5,8 @@ So both directions go through a temporary stand-in: a mesh with one triangle for
 """
 
 import tempfile
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
@@ -16,6 +18,7 @@ from ..core import Attribute, interchange
 from ..core.interchange import PLY_HEADER, Losses, Material, MeshFile, find_file, is_map, quoted
 from .calls import call
 from .paths import unzipped_name
+from .textures import TEMPORARY_FILE_FAILED
 
 # A material with one of these is written with MTL's extension for physically based rendering.
 _PBR_STATEMENTS = ("Pm", "Ps", "Pc", "aniso")
@@ -101,7 +104,7 @@ def _import_materials(materials: dict[str, Material]) -> list[Any]:
     # Import under numbers and rename afterwards, as the importer alters some characters in names.
     numbered = {f"stand-in_{n}": each for n, each in enumerate(materials.values())}
     triangles = (f"usemtl {name}\nv 0 0 0\nv 1 0 0\nv 0 1 0\nf -3 -2 -1\n" for name in numbered)
-    with tempfile.TemporaryDirectory(prefix="schnyder-") as scratch:
+    with _temporary_folder() as scratch:
         text = interchange.mtl_text(numbered)
         Path(scratch, "a.mtl").write_bytes(text.encode(errors="surrogateescape"))
         Path(scratch, "a.obj").write_text("mtllib a.mtl\n" + "".join(triangles))
@@ -119,10 +122,9 @@ def library_of(materials: list[Any]) -> list[Material]:
         return []
     names = [material.name for material in materials]
     mesh = bpy.data.meshes.new("stand-in")
-    mesh.from_pydata(
-        [(0, 0, 0)] * 3 * len(names), [], np.arange(3 * len(names)).reshape(-1, 3).tolist()
-    )
-    mesh.polygons.foreach_set("material_index", range(len(names)))
+    count = len(names) + 1
+    mesh.from_pydata([(0, 0, 0)] * 3 * count, [], np.arange(3 * count).reshape(-1, 3).tolist())
+    mesh.polygons.foreach_set("material_index", range(count))
     stand_in, collection = (
         bpy.data.objects.new("stand-in", mesh),
         bpy.data.collections.new("stand-in"),
@@ -132,8 +134,12 @@ def library_of(materials: list[Any]) -> list[Material]:
     for number, material in enumerate(materials):
         material.name = f"stand-in_{number}"
         mesh.materials.append(material)
+    # The exporter reports no write error. A library is whole if it has this one, which comes last.
+    mesh.materials.append(last := bpy.data.materials.new("stand-in_last"))
     plain, extended = (_export_library(collection.name, pbr) for pbr in (False, True))
-    bpy.data.batch_remove([stand_in, mesh, collection])
+    if any(each.name not in plain or each.name not in extended for each in mesh.materials):
+        raise ValueError(TEMPORARY_FILE_FAILED)
+    bpy.data.batch_remove([stand_in, mesh, collection, last])
     library = []
     for material, name in zip(materials, names, strict=True):
         own, more = plain[material.name], extended[material.name]
@@ -146,10 +152,19 @@ def library_of(materials: list[Any]) -> list[Material]:
 
 
 def _export_library(collection: str, pbr: bool) -> dict[str, Material]:
-    with tempfile.TemporaryDirectory(prefix="schnyder-") as scratch:
+    with _temporary_folder() as scratch:
         options = {"collection": collection, "path_mode": "STRIP", "export_pbr_extensions": pbr}
         call("wm.obj_export", filepath=str(Path(scratch, "a.obj")), **options)
         return interchange.parse_mtl(Path(scratch, "a.mtl").read_text("utf-8", "replace"))
+
+
+@contextmanager
+def _temporary_folder() -> Iterator[str]:
+    try:
+        with tempfile.TemporaryDirectory(prefix="schnyder-") as folder:
+            yield folder
+    except OSError as error:
+        raise ValueError(TEMPORARY_FILE_FAILED) from error
 
 
 def base_color_image(material: Any) -> Any:

@@ -1,74 +1,84 @@
 """Write the scene as a mesh file, with its materials and textures."""
 
-import json
 from pathlib import Path
 from typing import Any
-from urllib.parse import unquote
 
 import bpy
 
 from ..core import interchange
+from ..core.files import write_error
 from ..core.interchange import PLY_HEADER, quoted
 from .calls import call
-from .conversion import placed_meshes
-from .drafts import drafting, write_textures
+from .conversion import FORMAT_PROPERTIES, placed_meshes, placed_triangles
+from .expansion import check_expansion, meshes_of, reached_collections, reached_objects
+from .fbx_export import export_fbx
+from .gltf_export import export_gltf
 from .materials import base_color_image, library_of
-from .omissions import custom_keys, omissions_in
+from .omissions import omissions_in
 from .paths import SCENE_SUFFIXES
+from .textures import write_textures
 
-_GLTF_OPTIONS = {
-    **dict.fromkeys(("use_mesh_edges", "use_mesh_vertices", "export_attributes"), True),
-    **dict.fromkeys(("export_extras", "export_cameras", "export_lights"), True),
-    # By default, colors that no material reads go to COLOR_1, behind a white COLOR_0.
-    "export_vertex_color": "ACTIVE",
-}
-_FBX_OPTIONS = {
-    **dict.fromkeys(("use_mesh_edges", "use_custom_props", "embed_textures"), True),
-    **{"path_mode": "COPY", "add_leaf_bones": False},
-}
-_EXPORTERS: dict[str, tuple[str, dict[str, Any]]] = {
-    ".stl": ("wm.stl_export", {}),
-    ".gltf": ("export_scene.gltf", {"export_format": "GLTF_SEPARATE", **_GLTF_OPTIONS}),
-    ".glb": ("export_scene.gltf", {"export_format": "GLB", **_GLTF_OPTIONS}),
-    ".fbx": ("export_scene.fbx", _FBX_OPTIONS),
-    ".blend": ("wm.save_as_mainfile", {"copy": True}),
-}
+_LAST_BLOCK, _BLOCK_HEADER_BYTES = b"ENDB", 32 if bpy.app.version >= (5, 0) else 24
+# A compressed .blend file ends with the table of Zstandard's seekable format.
+_SEEK_TABLE_END = (0x8F92EAB1).to_bytes(4, "little")
 
 
-def save_mesh_file(path: Path, overwrite: bool, keep_order: bool = True) -> list[str]:
-    """Returns warnings. The file, and any that goes with it, appears whole or not at all."""
-    suffix, warnings = path.suffix.lower(), []
-    if suffix != ".blend":
-        _show_everything()
-        warnings += omissions_in(suffix)
-    with drafting(path, overwrite) as draft:
-        try:
-            if suffix == ".obj":
-                _write_obj(draft, path, keep_order, warnings)
-            elif suffix == ".ply":
-                _write_ply(draft, path, warnings)
-            else:
-                _export(draft, path, warnings)
-        except ValueError as error:
-            raise ValueError(f"Cannot write {path.name}: {error}.") from error
+def save_mesh_file(
+    draft: Path, path: Path, keep_order: bool = True, copyright: str = ""
+) -> list[str]:
+    """Write the draft of `path`, and the files that go with it. Returns warnings.
+
+    `copyright` is for glTF.
+    """
+    try:
+        if draft.suffix == ".blend":
+            _write_blend(draft)
+            return []
+        objects = reached_objects()
+        hidden = _show_everything(objects)
+        check_expansion(copies_meshes=draft.suffix not in SCENE_SUFFIXES)
+        warnings = omissions_in(draft.suffix, objects, hidden)
+        draft.parent.mkdir()
+        if draft.suffix == ".obj":
+            _write_obj(draft, path, keep_order, warnings)
+        elif draft.suffix == ".ply":
+            _write_ply(draft, path, warnings)
+        elif draft.suffix == ".stl":
+            draft.write_bytes(interchange.write_stl(placed_triangles()))
+        else:
+            _export(draft, path, objects, copyright, warnings)
+    except OSError as error:
+        raise write_error(path, error) from error
+    except ValueError as error:
+        raise ValueError(f"Cannot write {path}: {str(error).rstrip('.')}.") from error
     return warnings
 
 
-def _show_everything() -> None:
-    """Exporters skip what is hidden."""
+def _show_everything(objects: list[Any]) -> list[Any]:
+    """Exporters skip what is hidden. Returns the objects that were."""
+    placed = set(bpy.context.scene.objects)
+    hidden = [
+        obj
+        for obj in objects
+        if obj.hide_viewport or obj.hide_render or (obj in placed and not obj.visible_get())
+    ]
 
     def show(layer: Any) -> None:
         for child in layer.children:
-            child.exclude = child.hide_viewport = False
-            child.collection.hide_viewport = child.collection.hide_render = False
+            if child.exclude or child.hide_viewport:
+                child.exclude = child.hide_viewport = False
             show(child)
 
     show(bpy.context.view_layer.layer_collection)
+    # Each write makes Blender go through the scene, so only what is hidden is written to.
+    for each in (*reached_collections(), *hidden):
+        if each.hide_viewport or each.hide_render:
+            each.hide_viewport = each.hide_render = False
     bpy.context.view_layer.update()
-    for obj in bpy.context.scene.objects:
-        obj.hide_viewport = obj.hide_render = False
+    for obj in placed.intersection(hidden):
         obj.hide_set(False)
     bpy.context.view_layer.update()
+    return hidden
 
 
 def _images() -> list[Any]:
@@ -120,20 +130,43 @@ def _write_ply(draft: Path, path: Path, warnings: list[str]) -> None:
     draft.write_bytes(interchange.write_ply(placed, warnings))
 
 
-def _export(draft: Path, path: Path, warnings: list[str]) -> None:
-    """Through Blender's own exporter."""
-    operator, arguments = _EXPORTERS[draft.suffix]
-    textures = set()
-    if draft.suffix in SCENE_SUFFIXES:
-        # These exporters name files after the images, and write or embed them on their own.
-        _add_textures(_images(), draft, path, warnings)
-        textures = set(draft.parent.iterdir())
-        # Remove the add-on's own properties, which would be exported as the user's.
-        for mesh in bpy.data.meshes:
-            for key in set(mesh.keys()).difference(custom_keys(mesh)):
-                del mesh[key]
-    call(operator, filepath=str(draft), **arguments)
-    listed = json.loads(draft.read_bytes()).get("images", ()) if draft.suffix == ".gltf" else ()
-    for file in textures:
-        if all(unquote(image.get("uri", "")) != file.name for image in listed):
-            file.unlink()
+def _export(
+    draft: Path, path: Path, objects: list[Any], copyright: str, warnings: list[str]
+) -> None:
+    # These exporters name files after the images, and write or embed them on their own.
+    _add_textures(_images(), draft, path, warnings)
+    # Remove the add-on's own properties, which would be exported as the user's.
+    for mesh in meshes_of(objects):
+        for key in set(mesh.keys()).intersection(("schnyder", *FORMAT_PROPERTIES)):
+            del mesh[key]
+    if draft.suffix == ".fbx":
+        export_fbx(draft, objects, warnings)
+    else:
+        export_gltf(draft, objects, copyright, warnings)
+
+
+def _write_blend(draft: Path) -> None:
+    """Blender misses a write that fails near the end of a compressed file, so it is read back."""
+    try:
+        call("wm.save_as_mainfile", filepath=str(draft), copy=True)
+        is_whole = _is_whole_blend(draft)
+    except ValueError:
+        # The cause that Blender gives is often that of another, earlier error.
+        is_whole = False
+    if not is_whole:
+        raise ValueError("Blender could not write it whole. Free some space, or raise `ulimit -f`")
+
+
+def _is_whole_blend(path: Path) -> bool:
+    with path.open("rb") as stream:
+        stream.seek(max(path.stat().st_size - _BLOCK_HEADER_BYTES, 0))
+        end = stream.read()
+    # In the path of a library, Blender takes a backslash for a separator on every system.
+    if not any("\\" in name for name in path.parts[1:]):
+        libraries: Any = bpy.data.libraries
+        try:
+            with libraries.load(str(path)):
+                pass
+        except OSError:
+            return False
+    return end.startswith(_LAST_BLOCK) or end.endswith(_SEEK_TABLE_END)

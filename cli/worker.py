@@ -6,11 +6,18 @@ Requests and replies are lines of JSON. All else that Blender prints is thrown a
 import errno
 import json
 import os
+import shutil
 import subprocess
 import sys
+import tempfile
 import traceback
 from collections.abc import Callable
+from contextlib import suppress
+from pathlib import Path
 from typing import Any, TextIO
+
+from .drafts import discard
+from .signals import uninterrupted
 
 Ask = Callable[[str, str, dict[str, Any]], Any]
 """Runs a job on a file: `Worker.ask`, or `jobs.perform` in a process that has Blender."""
@@ -18,6 +25,7 @@ Ask = Callable[[str, str, dict[str, Any]], Any]
 # Marks a reply, since Blender and other add-ons also print as they start.
 _REPLY = b"schnyder-woods reply: "
 _STDOUT = 1
+OUT_OF_MEMORY = "Out of memory; close other programs, or split the file."
 
 
 class NoBlenderError(Exception):
@@ -29,26 +37,32 @@ class Worker:
 
     def __init__(self) -> None:
         self._process: Any = None
+        self._temporary = ""
 
     def ask(self, job: str, source: str, arguments: dict[str, Any]) -> Any:
-        if self._process is None:
-            self._start()
         try:
-            self._process.stdin.write(json.dumps([job, source, arguments]).encode() + b"\n")
-            self._process.stdin.flush()
-        except OSError as error:
-            if not is_dead_pipe(error):
-                raise
-        reply = self._reply(f"Blender crashed on {source}, which may be damaged or too large.")
+            if self._process is None:
+                self._start()
+            self._send(json.dumps([job, source, arguments]))
+            reply = self._reply(f"Blender crashed on {source}, which may be damaged or too large.")
+        except BaseException:
+            # It must have stopped writing before the caller deletes its draft.
+            self.close()
+            raise
         if "error" in reply:
             raise ValueError(reply["error"])
         return reply["result"]
 
     def close(self) -> None:
-        if self._process is not None:
-            # Closing its input, instead of killing it, lets it delete a half-written file.
-            self._process.communicate()
-            self._process = None
+        with uninterrupted():
+            if self._process is not None:
+                # Blender would answer no other signal in the middle of a long operation.
+                self._process.kill()
+                with suppress(OSError):
+                    self._process.communicate()
+            if self._temporary:
+                shutil.rmtree(self._temporary, ignore_errors=True)
+            self._process, self._temporary = None, ""
 
     def _start(self) -> None:
         script = f"from {__name__} import serve; serve()"
@@ -56,14 +70,40 @@ class Worker:
         if bpy and bpy.app.binary_path:
             command = [bpy.app.binary_path, "--background", "--python-expr", script]
         else:
-            command = [sys.executable, "-P", "-c", script]
+            # -B: short of room, Python can leave a cut .pyc file that breaks every later run.
+            command = [sys.executable, "-B", "-P", "-c", script]
         pipe = subprocess.PIPE
-        self._process = subprocess.Popen(
-            command, stdin=pipe, stdout=pipe, stderr=subprocess.DEVNULL
+        with uninterrupted():
+            try:
+                self._process = subprocess.Popen(
+                    command,
+                    stdin=pipe,
+                    stdout=pipe,
+                    stderr=subprocess.DEVNULL,
+                    env=os.environ | self._own_temporary_folder(),
+                )
+            except OSError as error:
+                raise NoBlenderError(f"Cannot start {command[0]}: {error.strerror}.") from error
+        reply = self._reply(
+            "Blender stopped as it started. Check that it runs on its own, and has enough memory."
         )
-        reply = self._reply("Blender stopped as it started. Check that it runs on its own.")
         if "error" in reply:
             raise NoBlenderError(reply["error"])
+
+    def _own_temporary_folder(self) -> dict[str, str]:
+        """The variables that put Blender's temporary files where `close` deletes them."""
+        # Most jobs need no temporary file, and those that do say so.
+        with suppress(OSError):
+            self._temporary = tempfile.mkdtemp(prefix="schnyder-")
+        return dict.fromkeys(("TMPDIR", "TEMP", "TMP"), self._temporary) if self._temporary else {}
+
+    def _send(self, request: str) -> None:
+        try:
+            self._process.stdin.write(request.encode() + b"\n")
+            self._process.stdin.flush()
+        except OSError as error:
+            if not is_dead_pipe(error):
+                raise
 
     def _reply(self, if_none: str) -> Any:
         for line in self._process.stdout:
@@ -83,6 +123,8 @@ def take_standard_output() -> TextIO:
 
     Blender prints from C, bypassing `sys.stdout`, and also at exit, so this is never undone.
     """
+    if sys.stdout is None:
+        raise OSError(errno.EBADF, "Standard output is closed")
     sys.stdout.flush()
     original = os.dup(_STDOUT)
     with open(os.devnull, "wb") as nowhere:
@@ -111,22 +153,36 @@ def serve() -> None:
     try:
         reply()
         for line in sys.stdin:
+            job, source, arguments = json.loads(line)
             try:
-                reply(result=perform(*json.loads(line)))
-            except ValueError as error:
-                reply(error=str(error))
-            except MemoryError:
-                reply(error="Out of memory; close other programs, or split the file.")
-            except Exception:
-                reply(error=f"This is a bug in Schnyder Woods:\n{traceback.format_exc()}")
+                reply(**_outcome(perform, job, source, arguments))
+            except OSError:
+                # The main process was killed, and cannot delete the draft.
+                if "draft" in arguments:
+                    discard(Path(arguments["draft"]))
     finally:
         # Blender has nothing to save, and the bpy wheel can hang while it shuts down.
         os._exit(0)
 
 
+def _outcome(perform: Ask, job: str, source: str, arguments: dict[str, Any]) -> dict[str, Any]:
+    try:
+        return {"result": perform(job, source, arguments)}
+    except ValueError as error:
+        return {"error": str(error)}
+    except MemoryError:
+        return {"error": f"{source}: {OUT_OF_MEMORY}"}
+    except Exception as error:
+        place = traceback.extract_tb(error.__traceback__)[-1]
+        where = f"{Path(place.filename).name}, line {place.lineno}"
+        cause = f"{type(error).__name__}: {error} ({where})"
+        return {"error": f"{source} is damaged, or this is a bug in Schnyder Woods. {cause}"}
+
+
 def _how_to_install(error: ImportError) -> str:
     if not isinstance(error, ModuleNotFoundError):
-        return f"Blender's bpy module does not load: {error}. Install that system library."
+        remedy = "Install that system library, or allow more memory"
+        return f"Blender's bpy module does not load: {error}. {remedy}."
     return (
         "This command needs Blender. Install it with the extra [blender], or with "
         f'"{sys.executable} -m pip install bpy"; its wheels are for Python 3.11 and 3.13. '

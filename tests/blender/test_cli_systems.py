@@ -11,6 +11,8 @@ import pytest
 from commands import files, run_fixture, write  # noqa: F401
 from schnyder_woods import cli
 from schnyder_woods.cli.drafts import drafting
+from schnyder_woods.cli.loading import load_mesh_file
+from schnyder_woods.cli.saving import save_mesh_file
 from schnyder_woods.cli.worker import Worker
 
 TRIANGLE = "v 0 0 0\nv 1 0 0\nv 0 1 0\nf 1 2 3\n"
@@ -36,7 +38,7 @@ def test_wildcards_that_the_shell_left_are_expanded(run):
 
 def test_a_dead_worker_is_a_crash_under_the_error_that_windows_gives():
     worker = Worker()
-    worker._process = SimpleNamespace(stdin=DeadPipe(), stdout=[], communicate=lambda: None)
+    worker._process = SimpleNamespace(stdin=DeadPipe(), stdout=[], kill=list, communicate=list)
     with pytest.raises(ValueError, match="Blender crashed on a"):
         worker.ask("survey", "a.obj", {})
 
@@ -51,10 +53,12 @@ def test_a_draft_is_in_a_folder_with_the_usual_rights(tmp_path):
     """On Windows a file inherits the rights of its folder, and keeps them when it is moved."""
     (tmp_path / "usual").mkdir()
     with drafting(tmp_path / "a.obj", False) as draft:
-        draft.touch()
+        source = write(tmp_path / "in.obj", TRIANGLE)
+        load_mesh_file(source)
+        save_mesh_file(draft, tmp_path / "a.obj")
         modes = [stat.S_IMODE(each.stat().st_mode) for each in (draft.parent, tmp_path / "usual")]
     assert modes[0] == modes[1]
-    assert sorted(os.listdir(tmp_path)) == ["a.obj", "usual"]
+    assert sorted(os.listdir(tmp_path)) == ["a.obj", "in.obj", "usual"]
 
 
 @pytest.mark.parametrize(("first", "second"), [("Bob", "bob"), ("\u00e9", "e\u0301")])
