@@ -70,6 +70,7 @@ def _add_encode(parser: argparse.ArgumentParser) -> None:
 def _add_decode(parser: argparse.ArgumentParser) -> None:
     _add_batch(parser, ".gsw files")
     _add_format(parser, MESH_SUFFIXES, _DEFAULT_FORMAT)
+    _add_any_size(parser)
 
 
 def _add_info(parser: argparse.ArgumentParser) -> None:
@@ -86,6 +87,7 @@ def _add_info(parser: argparse.ArgumentParser) -> None:
         "or kinds of defect",
     )
     _add_recenter(parser)
+    _add_any_size(parser)
 
 
 def _add_repair(parser: argparse.ArgumentParser) -> None:
@@ -132,6 +134,7 @@ def _add_edit_options(parser: argparse.ArgumentParser) -> None:
     _add_batch(parser, "mesh files or .gsw files")
     _add_format(parser, ALL_SUFFIXES, "that of the input")
     _add_recenter(parser)
+    _add_any_size(parser)
 
 
 def _add_batch(parser: argparse.ArgumentParser, inputs: str) -> None:
@@ -153,6 +156,10 @@ def _add_format(parser: argparse.ArgumentParser, suffixes: tuple[str, ...], defa
 
 def _add_recenter(parser: argparse.ArgumentParser) -> None:
     _add_flag(parser, "--recenter", "keep the digits of an OBJ, PLY or STL far from the origin")
+
+
+def _add_any_size(parser: argparse.ArgumentParser) -> None:
+    _add_flag(parser, "--any-size", "also read a small .gsw file that would take gigabytes")
 
 
 def _add_flag(parser: argparse.ArgumentParser, flag: str, summary: str) -> None:

@@ -24,6 +24,8 @@ _COMMAND_LINE_WORDING = {
     "Apply Modifiers": "encode --apply-modifiers",
     _DEGENERATE_REMEDY: "The command repair rebuilds them.",
     "Use Compute to find flipped faces, and Fix to turn them.": "The command repair turns faces.",
+    "Use Compute to find duplicate faces, and Fix to delete them.": "Run repair first.",
+    "To keep them, undo, add a UV map, and unwrap into that.": "Bake or paint them anew.",
     "use Fill Texture": "leave out --no-fill-texture",
 }
 
@@ -84,14 +86,15 @@ def _save_gsw(draft: Path, target: Path, keep_order: bool, **options: Any) -> Ou
     return export_file(draft, bpy.context.scene.objects, keep_order=keep_order, **options)
 
 
-def _decode(source: Path, target: Path, draft: Path) -> Outcome:
-    warnings = _load_gsw(source) + save_mesh_file(draft, target, _keeps_order(source))
+def _decode(source: Path, target: Path, draft: Path, any_size: bool) -> Outcome:
+    warnings = _load_gsw(source, any_size) + save_mesh_file(draft, target, _keeps_order(source))
     return f"{draft.stat().st_size:,} bytes", warnings
 
 
-def _load_gsw(source: Path) -> list[str]:
+def _load_gsw(source: Path, any_size: bool) -> list[str]:
     empty_scene()
-    return import_file(source, bpy.context.scene.collection, adopt_unit=True).warnings
+    root = bpy.context.scene.collection
+    return import_file(source, root, adopt_unit=True, any_size=any_size).warnings
 
 
 def _keeps_order(source: Path) -> bool:
@@ -100,9 +103,9 @@ def _keeps_order(source: Path) -> bool:
     )
 
 
-def _survey(source: Path, recenter: bool = False) -> dict[str, Any]:
+def _survey(source: Path, recenter: bool, any_size: bool) -> dict[str, Any]:
     if suffix_of(source) == GSW:
-        warnings = _load_gsw(source)
+        warnings = _load_gsw(source, any_size)
     else:
         warnings = load_mesh_file(source, recenter=recenter).geometry
     return {"file": str(source), "objects": survey_scene(), "warnings": warnings}
@@ -130,11 +133,12 @@ def _rewrite(
     target: Path,
     draft: Path,
     recenter: bool,
+    any_size: bool,
     **options: Any,
 ) -> Outcome:
     """Read a file of any format, edit the scene, and write it in any format."""
     if suffix_of(source) == GSW:
-        warnings, keep_order = _load_gsw(source), _keeps_order(source)
+        warnings, keep_order = _load_gsw(source, any_size), _keeps_order(source)
     else:
         losses = load_mesh_file(source, recenter=recenter)
         warnings, keep_order = losses.geometry + losses.other, suffix_of(target) != GSW

@@ -12,6 +12,7 @@ from .codec.damage import inflated
 from .codec.limits import MAX_CONTENTS_BYTES
 from .errors import FormatError
 from .mesh import DOMAINS, SceneObject
+from .records import Nesting, Record
 
 # Any file may take this many bytes, and a larger file this multiple of its size.
 _ALWAYS_ALLOWED = 1 << 30
@@ -22,12 +23,14 @@ _MOST_ANCESTORS = 5_000
 # Bytes for each, rounded from the peak memory of imports into Blender 4.5.
 _OBJECT, _MESH, _COLLECTION, _MATERIAL, _NODE, _LAYER = 28_000, 26_000, 12_000, 40_000, 45_000, 2000
 _SLOT, _VALUE, _JSON_BYTE = 24, 12, 32
+# An instance takes its room only while it is drawn: Blender's record of it, with its matrix.
+_INSTANCE = 250
 # A string takes as much room as this many other values, however short it is.
 _STRING_COLUMNS = 24
 # Values for each vertex, edge, face and corner that count as part of the mesh, such as its UVs.
 _ORDINARY_VALUES = 4
 
-_REMEDY = "If you trust the file, import it with Any Size."
+_REMEDY = "If you trust the file, import it with Any Size, or pass --any-size to a command."
 
 
 def check_footprint(data: bytes) -> None:
@@ -53,7 +56,9 @@ def check_footprint(data: bytes) -> None:
 
 
 def _scene_bytes(contents: Contents) -> int:
-    total = _COLLECTION * len(_items(contents.properties, "collections"))
+    objects = [Record(stored.properties, stored.name) for stored in contents.objects]
+    nesting = Nesting(Record(contents.properties, "the scene"), objects)
+    total = _COLLECTION * len(nesting.records) + _INSTANCE * nesting.check(FormatError)
     # By mesh: what each object that uses it adds.
     each_user = [_SLOT * len(_items(record, "materials")) for _, record in contents.labels]
     for entry in contents.entries:
@@ -80,11 +85,12 @@ def _extra_values(entry: MeshEntry) -> int:
 def _material_bytes(contents: Contents) -> int:
     owners = [record for _, record in contents.labels] + [o.properties for o in contents.objects]
     names = {name for owner in owners for name in _items(owner, "materials") if type(name) is str}
-    nodes = sum(len(_items(record, "nodes")) for record in _items(contents.properties, "materials"))
-    # Each image gets a copy of its blob.
-    blobs = [
-        image.get("blob") for image in _items(contents.properties, "images") if type(image) is dict
-    ]
+    trees = _items(contents.properties, "materials") + _items(contents.properties, "node_groups")
+    nodes = sum(len(_items(record, key)) for record in trees for key in ("nodes", "tree"))
+    # Each image, and each of its tiles, gets a copy of its blob.
+    images = _items(contents.properties, "images")
+    images = images + [tile for image in images for tile in _items(image, "tiles")]
+    blobs = [image.get("blob") for image in images if type(image) is dict]
     sizes = contents.blob_sizes
     packed = sum(sizes[blob] for blob in blobs if type(blob) is int and 0 <= blob < len(sizes))
     return _MATERIAL * len(names) + _NODE * nodes + packed

@@ -7,7 +7,7 @@ collections. `names`, `edges` and `packed_normals` fit what was decoded to what 
 
 from .edges import has_degenerate_faces, with_usable_edges
 from .names import SHORT_NAME, fitted_name
-from .nesting import MAX_COLLECTIONS, Expansion, Nest, check_nesting, expansion_of
+from .nesting import Expansion, Nest, Nesting, check_nesting, expansion_of
 from .packed_normals import unpack_normals
 from .record import (
     Record,
@@ -23,10 +23,10 @@ from .record import (
 from .warnings import Warnings
 
 __all__ = [
-    "MAX_COLLECTIONS",
     "SHORT_NAME",
     "Expansion",
     "Nest",
+    "Nesting",
     "Record",
     "Setting",
     "Warnings",

@@ -6,6 +6,8 @@ Blender expands both, so a few hundred bytes could otherwise ask it for billions
 from graphlib import CycleError, TopologicalSorter
 from typing import NamedTuple
 
+from .record import Record
+
 MAX_COLLECTIONS = 100_000
 MAX_DEPTH = 100
 MAX_PLACEMENTS = 10_000_000
@@ -28,6 +30,30 @@ class Expansion(NamedTuple):
 
     objects: int
     elements: int
+
+
+class Nesting:
+    """Who holds and who instances each collection, from the records of a scene and its objects."""
+
+    def __init__(self, scene: Record, objects: list[Record]) -> None:
+        self.records = scene.records("collections", MAX_COLLECTIONS)
+        count = len(self.records)
+        # The scene's own collection is the last.
+        self.children = [record.indices("children", count) for record in (*self.records, scene)]
+        self.members: list[list[int]] = [[] for _ in self.children]
+        self.instanced = [record.index("instance", count, None) for record in objects]
+        for index, record in enumerate(objects):
+            for home in record.indices("collections", count, or_null=True) or [None]:
+                self.members[count if home is None else home].append(index)
+
+    def check(self, error: type[ValueError]) -> int:
+        """Returns how many objects the scene shows, with all that its instances add."""
+        nests = []
+        for children, members in zip(self.children, self.members, strict=True):
+            instanced = [self.instanced[member] for member in members]
+            nests.append(Nest(children, [i for i in instanced if i is not None], len(members)))
+        check_nesting(nests, error)
+        return expansion_of(nests, [len(nests) - 1]).objects
 
 
 def check_nesting(nests: list[Nest], error: type[ValueError]) -> None:

@@ -6,14 +6,7 @@ from typing import Any
 import bpy
 
 from ...core import FormatError, Scene
-from ...core.records import (
-    MAX_COLLECTIONS,
-    Nest,
-    Record,
-    Warnings,
-    check_nesting,
-    read_settings,
-)
+from ...core.records import Nesting, Record, Warnings, read_settings
 from ...core.steps import Steps
 from .custom_properties import read_custom, write_custom
 from .layers import (
@@ -97,7 +90,7 @@ class CollectionReader:
         if self._records:
             scene.properties |= {"collections": self._records, "children": self._outermost}
             records = [Record(stored.properties, "") for stored in scene.objects]
-            _Nesting(Record(scene.properties, ""), records).check(ValueError)
+            Nesting(Record(scene.properties, ""), records).check(ValueError)
 
     def _add(self, collection: Any, whole: bool, depth: int = 0) -> int:
         """A collection of which only a part is chosen is stored again, whole, for its instances."""
@@ -150,35 +143,13 @@ class CollectionReader:
         return hidden
 
 
-class _Nesting:
-    """Who holds and who instances each collection, from the records of a scene and its objects."""
-
-    def __init__(self, scene: Record, objects: list[Record]) -> None:
-        self.records = scene.records("collections", MAX_COLLECTIONS)
-        count = len(self.records)
-        # The scene's own collection is the last.
-        self.children = [record.indices("children", count) for record in (*self.records, scene)]
-        self.members: list[list[int]] = [[] for _ in self.children]
-        self.instanced = [record.index("instance", count, None) for record in objects]
-        for index, record in enumerate(objects):
-            for home in record.indices("collections", count, or_null=True) or [None]:
-                self.members[count if home is None else home].append(index)
-
-    def check(self, error: type[ValueError]) -> None:
-        nests = []
-        for children, members in zip(self.children, self.members, strict=True):
-            instanced = [self.instanced[member] for member in members]
-            nests.append(Nest(children, [i for i in instanced if i is not None], len(members)))
-        check_nesting(nests, error)
-
-
 class CollectionWriter:
     """Checks the nesting at once, makes the collections in `build`, and shows them in `link`."""
 
     def __init__(
         self, scene: Record, objects: list[Record], new: NewBlocks, warnings: Warnings
     ) -> None:
-        self._nesting = _Nesting(scene, objects)
+        self._nesting = Nesting(scene, objects)
         self._nesting.check(FormatError)
         self._new, self._warnings = new, warnings
         self.collections: list[Any] = []

@@ -6,6 +6,7 @@ import bpy
 import numpy as np
 import pytest
 from commands import contents, run_fixture  # noqa: F401
+from schnyder_woods.core import footprint
 from schnyder_woods.core.records import Nest, expansion_of
 from storing import add, export
 
@@ -76,3 +77,13 @@ def test_stl_has_hidden_and_mirrored_instances_with_their_outsides_out(run):
     assert int.from_bytes(data[80:84], "little") == len(facets) == 120
     assert (np.cross(b - a, c - a) * a).sum() / 6 == pytest.approx(9 * 8 + 16)
     assert ((normals * a).sum(axis=1) >= 1).all() and (np.abs(normals).sum(axis=1) == 1).all()
+
+
+@pytest.mark.parametrize("command", ["decode", "repair"])
+def test_any_size_lifts_the_limit_on_a_small_file(command, run, monkeypatch):
+    monkeypatch.setattr(footprint, "_ALWAYS_ALLOWED", 1 << 22)
+    add_nested(add("cube"), 5)
+    export("a.gsw")
+    status, _, messages = run(command, "a.gsw", "-o", "b.blend")
+    assert status == 1 and "pass --any-size" in messages and list(contents()) == ["a.gsw"]
+    assert run(command, "a.gsw", "-o", "b.blend", "--any-size")[0] == 0

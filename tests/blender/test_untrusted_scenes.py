@@ -89,9 +89,21 @@ def users(count, mesh):
     return core.Scene([mesh], [core.SceneObject("Part", 0) for _ in range(count)])
 
 
-def painted(count, nodes):
+def forest(levels):
+    """Eight instances of each collection in the next."""
+    homes = [[level] for level in range(1, levels)] + [[None]]
+    empties = [
+        core.SceneObject("Instance", properties={"instance": level, "collections": home})
+        for level, home in enumerate(homes)
+        for _ in range(8)
+    ]
+    tree = core.SceneObject("Tree", 0, properties={"collections": [0]})
+    return core.Scene([points(1)], [tree, *empties], {"collections": [{}] * levels})
+
+
+def painted(count, nodes, key="nodes"):
     names = [str(index) for index in range(count)]
-    records = {name: {"nodes": [BSDF] * nodes} for name in names} if nodes else {}
+    records = {name: {key: [BSDF] * nodes} for name in names} if nodes else {}
     return core.Scene([points(1, materials=names)], [], {"materials": records})
 
 
@@ -103,6 +115,8 @@ COSTLY = {
     "collections": lambda: core.Scene([points(1)], [], {"collections": [{}] * 100_000}),
     "materials": lambda: painted(32_000, 0),
     "nodes": lambda: painted(200, 200),
+    "node trees": lambda: painted(200, 200, "tree"),
+    "instances": lambda: forest(7),
     "custom properties": lambda: users(1, points(1, custom={"a": " " * 40_000_000})),
 }
 
