@@ -56,16 +56,16 @@ def read_topology(
 ) -> tuple[CanonicalTopology, Numbering, int]:
     """The topology, the mesh's numbering of it, and the canonical index of the root face."""
     by_kind, glued = {section.kind: section for section in sections}, remove_centres(closure)
-    stitching = by_kind[Kind.MENDING]
-    topology, has_edge, root = _read(entry, stitching, read_stitching, glued, entry.counts[0])
+    stitching, most = by_kind[Kind.MENDING], entry.most_symbols
+    topology, has_edge, root = _read(most, stitching, read_stitching, glued, entry.counts[0])
     numbering = default_numbering(topology, has_edge)
     if Kind.ORDER in by_kind:
-        numbering = _read(entry, by_kind[Kind.ORDER], read_order, numbering, topology)
+        numbering = _read(most, by_kind[Kind.ORDER], read_order, numbering, topology)
     return topology, numbering, root
 
 
-def _read(entry: MeshEntry, section: Section, parse: Callable[..., T], *arguments: object) -> T:
-    reader = open_stream(section.payload, section.is_static, entry.most_symbols)
+def _read(most_symbols: int, section: Section, parse: Callable[..., T], *arguments: object) -> T:
+    reader = open_stream(section.payload, section.is_static, most_symbols)
     result = parse(reader, *arguments)
     reader.check_spent()
     return result
@@ -83,7 +83,8 @@ def mesh_from_sections(entry: MeshEntry, sections: list[Section]) -> Steps[tuple
     topology, numbering, root = read_topology(entry, closure, sections)
     del closure
     yield 0.5
-    positions = _read(entry, by_kind[Kind.POSITIONS], read_positions, topology)
+    most = entry.most_symbols
+    positions = _read(most, by_kind[Kind.POSITIONS], read_positions, topology)
     corners, sides = topology.listed_corners(numbering.faces, numbering.offsets)
     order = [numbering.vertices, numbering.edges, numbering.faces, corners]
     require([len(elements) for elements in order] == entry.counts, "its counts are wrong")
@@ -94,7 +95,7 @@ def mesh_from_sections(entry: MeshEntry, sections: list[Section]) -> Steps[tuple
         rows = np.zeros((len(elements), described.columns), described.dtype)
         if rows.size:
             yield 0.5 + 0.5 * done / (len(entry.attributes) + 1)
-            rows = _read(entry, next(waiting), read_attribute, described, topology, positions)
+            rows = _read(most, next(waiting), read_attribute, described, topology, positions)
             rows = gather(rows, elements)
         values = rows[:, 0] if described.width is None else rows
         attributes.append(Attribute(described.name, described.domain, values, described.kind))
