@@ -4,16 +4,15 @@ from typing import Any
 
 import bpy
 
-from ..core import analyze
+from ..core import Mesh, analyze
 from ..core.analysis import counted
 from ..core.interchange import quoted
 from ..operators.close_handles import close_handles_on
 from ..operators.repairs import repair
-from ..operators.scene.geometry import read_geometry
 from ..operators.scene.uvs import read_input
+from ..operators.state.snapshot import take_snapshot
 from ..operators.unwrap import unwrap_objects
 from .info import counts_text
-from .materials import base_color_image
 
 Outcome = tuple[str, list[str]]
 UNCHANGED = "Nothing was changed."
@@ -34,7 +33,7 @@ def repair_scene(fix: list[str], fill_holes: float, close_handles: float) -> Out
             closed, left = close_handles_on(obj, close_handles)
             changes += [f"Closed {counted(closed, 'handle')}."] * bool(closed)
             problems += left
-        if defects := analyze(read_geometry(obj.data)).defects:
+        if defects := analyze(_at_rest(obj)).defects:
             counts = {each.kind: len(each.elements) for each in defects}
             problems.append(f"Defects left: {counts_text(counts)}.")
         owner = f"{obj.name}: " if len(objects) > 1 else ""
@@ -48,13 +47,8 @@ def unwrap_scene(weld: bool, **options: Any) -> Outcome:
     warnings: list[str] = []
     objects = _unwrappable(_editable_objects(warnings), warnings)
     welded = _weld(objects, warnings) if weld else []
-    if not weld and any(analyze(read_geometry(obj.data)).welded for obj in objects):
+    if not weld and any(analyze(_at_rest(obj)).welded for obj in objects):
         warnings.append("It has unwelded vertices, which split it into islands. Pass --weld.")
-    materials = (
-        slot.material for obj in objects if obj.data.uv_layers for slot in obj.material_slots
-    )
-    if textured := [material.name for material in materials if base_color_image(material)]:
-        warnings.append(f"The textures of {quoted(textured)} were made for the UVs that it had.")
     *notes, (level, verdict) = unwrap_objects(objects, **options)
     warnings += [sentence for level, sentence in notes if level == "WARNING"]
     if level == "WARNING":
@@ -63,13 +57,17 @@ def unwrap_scene(weld: bool, **options: Any) -> Outcome:
     return " ".join([*welded, *remarks, verdict]), warnings
 
 
+def _at_rest(obj: Any) -> Mesh:
+    return take_snapshot(obj.data).geometry
+
+
 def _unwrappable(objects: list[Any], warnings: list[str]) -> list[Any]:
     if hidden := [obj.name for obj in objects if not obj.visible_get()]:
         warnings.append(f"Not unwrapped, since they are hidden: {quoted(hidden)}.")
     objects = [obj for obj in objects if obj.visible_get()]
     if not objects:
         raise ValueError("There is no visible mesh with faces to unwrap.")
-    usable = [obj for obj in objects if read_input(obj, read_geometry(obj.data)).has_area()]
+    usable = [obj for obj in objects if read_input(obj, _at_rest(obj)).has_area()]
     if skipped := [obj.name for obj in objects if obj not in usable]:
         warnings.append(f"Not unwrapped, since their faces have no area: {quoted(skipped)}.")
     # If none has an area, Unwrap refuses them with the reason.

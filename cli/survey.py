@@ -7,8 +7,8 @@ import bpy
 import numpy as np
 
 from ..core import analyze, find_handles
-from ..operators.scene.geometry import read_geometry
 from ..operators.scene.placement import world_matrix
+from ..operators.state.snapshot import take_snapshot
 
 
 def survey_scene() -> list[dict[str, Any]]:
@@ -17,7 +17,7 @@ def survey_scene() -> list[dict[str, Any]]:
 
 
 def _survey(obj: Any) -> dict[str, Any]:
-    mesh = read_geometry(obj.data)
+    mesh = take_snapshot(obj.data).geometry
     analysis = analyze(mesh)
     world = world_matrix(obj, bpy.context.evaluated_depsgraph_get())
     # Lengths are in scene units. The translation is left out, as it would only cost precision.

@@ -102,3 +102,8 @@ def test_no_name_in_a_file_leads_out_of_the_output_folder(name, run, tmp_path):
         assert {each.suffix for each in new} <= {f".{suffix}", ".png", ".mtl", ".bin"}
         assert any(image in each.read_bytes() for each in new)
         existing = files()
+
+
+def test_unwrap_names_the_images_of_the_old_map(run):
+    status, _, messages = run("unwrap", textured_obj()[0])
+    assert status == 0 and 'made for the old one: "oak bark.png". Bake or paint' in messages
