@@ -13,6 +13,7 @@ import bpy
 import numpy as np
 
 from ..core.interchange import Gltf, correct_color_types, is_cut_image, missing_colors, quoted
+from ..operators.scene.attributes import name_of
 from .animation import unwritten_actions
 from .calls import call
 from .conversion import mesh_with_attributes
@@ -48,6 +49,11 @@ def export_gltf(draft: Path, objects: list[Any], copyright: str, warnings: list[
             f"Not written to {draft.suffix}: the repeated or invalid faces and positions of "
             f"{quoted(invalid)}."
         )
+    # The exporter fails on these.
+    if tiled := [each for each in bpy.data.images if each.source == "TILED" and each.packed_files]:
+        names = quoted(image.name for image in tiled)
+        warnings.append(f"Not written to {draft.suffix}: the packed UDIM images {names}.")
+        bpy.data.batch_remove(tiled)
     with _logged() as records:
         call(
             "export_scene.gltf",
@@ -104,7 +110,7 @@ def _differences(result: Gltf, objects: list[Any], textures: list[Path], suffix:
     # An image that joins the channels of several is named after them all.
     images = [each.get("name", "") for each in result.items("images")]
     written = {name for each in result.primitives() for name in each["attributes"]}
-    custom = (a.name for mesh in meshes for a in mesh.attributes if a.name[:1] == "_")
+    custom = (n for mesh in meshes for n in map(name_of, mesh.attributes) if n[:1] == "_")
     lost = {
         "the attributes": [name for name in custom if name.upper() not in written],
         "the images": [

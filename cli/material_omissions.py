@@ -33,13 +33,19 @@ def lost_in_materials(objects: list[Any], suffix: str) -> dict[str, list[str]]:
     materials = dict.fromkeys(slot.material for obj in objects for slot in obj.material_slots)
     known = _GLTF_NODES if suffix in GLTF_SUFFIXES else _PLAIN_NODES
     lost: dict[str, list[str]] = {"shader nodes": [], "shader inputs": [], "generated images": []}
+    lost |= {"UDIM images": [], "material variants of": []}
+    for obj in objects if suffix not in GLTF_SUFFIXES else ():
+        if getattr(obj.data, "gltf2_variant_mesh_data", None):
+            lost["material variants of"].append(obj.name)
     for material in filter(None, materials):
         for node in _used_nodes(material):
             if node.type not in known:
                 lost["shader nodes"].append(f"{material.name}: {node.name}")
             elif node.type == "TEX_IMAGE" and suffix not in GLTF_SUFFIXES:
-                is_generated = node.image and node.image.type != "IMAGE"
-                lost["generated images"] += [node.image.name] if is_generated else []
+                if node.image and node.image.source == "TILED":
+                    lost["UDIM images"].append(node.image.name)
+                elif node.image and node.image.type != "IMAGE":
+                    lost["generated images"].append(node.image.name)
             elif node.type == "BSDF_PRINCIPLED":
                 inputs = [name for name in _LOST_INPUTS[suffix] if _is_set(node.inputs[name])]
                 lost["shader inputs"] += [f"{material.name}: {name}" for name in inputs]

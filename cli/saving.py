@@ -82,7 +82,9 @@ def _show_everything(objects: list[Any]) -> list[Any]:
 
 
 def _images() -> list[Any]:
-    return [image for image in bpy.data.images if image.users and image.type == "IMAGE"]
+    """Those that are one file each."""
+    images = [image for image in bpy.data.images if image.users and image.type == "IMAGE"]
+    return [image for image in images if image.source != "TILED"]
 
 
 def _add_textures(images: list[Any], draft: Path, path: Path, warnings: list[str]) -> None:

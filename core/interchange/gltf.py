@@ -25,7 +25,8 @@ _HANDLED_EXTENSIONS = (
     *("KHR_meshopt_compression", "KHR_texture_transform", "KHR_lights_punctual"),
     *("KHR_materials_emissive_strength", "KHR_materials_ior", "KHR_materials_specular"),
     *("KHR_materials_clearcoat", "KHR_materials_sheen", "KHR_materials_transmission"),
-    "EXT_mesh_gpu_instancing",
+    *("KHR_materials_unlit", "KHR_materials_volume", "KHR_materials_anisotropy"),
+    *("KHR_materials_variants", "EXT_mesh_gpu_instancing"),
 )
 
 

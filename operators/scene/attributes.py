@@ -80,7 +80,7 @@ def read_attributes(mesh: bpy.types.Mesh, warnings: Warnings) -> list[Attribute]
     """All but the geometry, the selection, custom normals and the wood."""
     attributes = []
     for source in mesh.attributes:
-        name, kind = source.name, source.data_type
+        name, kind = name_of(source), source.data_type
         if name in OWN_ATTRIBUTES or _is_reserved(name) or holds_normals(source):
             continue
         if kind not in TYPES and kind != _STRING:
@@ -90,6 +90,14 @@ def read_attributes(mesh: bpy.types.Mesh, warnings: Warnings) -> list[Attribute]
         name = _SEAMS if name == _SEAMS_IN_BLENDER else name
         attributes.append(Attribute(name, source.domain, values, kind))
     return attributes
+
+
+def name_of(attribute: Any) -> str:
+    """Blender 4.2 may cut the name of a UV map's pins in the middle of a character."""
+    try:
+        return attribute.name
+    except UnicodeDecodeError as error:
+        return error.object.decode(errors="ignore")
 
 
 def read_values(source: Any) -> Array:
@@ -157,7 +165,7 @@ def holds_normals(source: Any) -> bool:
     """Whether Blender takes the attribute as custom normals. The name alone is not enough."""
     packed = (source.data_type, source.domain) == ("INT16_2D", "CORNER")
     free = HAS_FREE_NORMALS and source.data_type == "FLOAT_VECTOR" and source.domain != "EDGE"
-    return source.name == NORMALS_NAME and (packed or free)
+    return name_of(source) == NORMALS_NAME and (packed or free)
 
 
 def _is_reserved(name: str) -> bool:

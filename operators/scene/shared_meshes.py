@@ -66,7 +66,7 @@ class SharedMeshes:
 
     def _read(self, obj: Any, source: Any, original: Any) -> Mesh:
         mesh = mesh_from_blender(obj, source, original.name, self._exact, self._warnings)
-        mesh.properties |= self._materials.mesh_slots(source) | read_custom(
+        mesh.properties |= self._materials.mesh_slots(source, original) | read_custom(
             original, self._warnings
         )
         warn_of_mesh(source, mesh.name, self._warnings)

@@ -31,6 +31,7 @@ from storing import (
     snapshot,
     warnings_of,
 )
+from uv_scenes import pin
 
 
 @pytest.fixture
@@ -277,3 +278,13 @@ def test_each_preset_sets_options_that_exist(path):
         lines = re.findall(r"op\.(\w+) = (.*)", preset.read_text())
         files.add(export(path, **{name: literal_eval(value) for name, value in lines}).read_bytes())
     assert len(files) == 4
+
+
+def test_pins_whose_name_was_cut_inside_a_character_come_back(tmp_path):
+    obj = add("cube")
+    obj.data.uv_layers.active.name = "é" * 33
+    pin(obj, [2])
+    if not obj.data.uv_layers.active.data[8].pin_uv:
+        pytest.skip("This Blender itself loses the pins of such a map")
+    layer = load_afresh(export(tmp_path / "a.gsw")).data.uv_layers.active
+    assert sum(corner.pin_uv for corner in layer.data) == 4

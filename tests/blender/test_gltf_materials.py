@@ -123,11 +123,13 @@ def test_gltf_gets_the_same_materials_after_a_round_trip(run, tmp_path):
     assert exported(tmp_path / "after") == before and len(before["materials"]) == len(MATERIALS)
 
 
-@pytest.mark.parametrize("state", ["plain", "edited"])
+@pytest.mark.parametrize("state", ["plain", "edited", "modified"])
 def test_variants_come_back(state, run, tmp_path):
     materials = {name: MATERIALS[name] for name in ("clipped", "occlusion", "unlit")}
     bpy.ops.import_scene.gltf(filepath=write_gltf(tmp_path / "in.gltf", materials, True))
     before = exported(tmp_path / "before")
+    if state == "modified":
+        bpy.context.object.modifiers.new("Triangulate", "TRIANGULATE")
     if state == "edited":
         bpy.ops.object.mode_set(mode="EDIT")
     assert not warnings_of(tmp_path / "a.gsw", apply_modifiers=True)
@@ -156,3 +158,12 @@ def test_an_occlusion_texture_survives_encode_and_decode(run):
     document = json.loads(Path("out.gltf").read_text())
     assert document["materials"][0]["occlusionTexture"] == texture(0, strength=0.5, texCoord=1)
     assert Path(document["images"][0]["uri"]).read_bytes() == png(1)
+
+
+@pytest.mark.parametrize("suffix", ["obj", "fbx", "glb"])
+def test_variants_are_named_where_the_format_lacks_them(suffix, run, tmp_path):
+    materials = {name: MATERIALS[name] for name in ("clipped", "occlusion", "unlit")}
+    source = write_gltf(tmp_path / "in.gltf", materials, True)
+    assert run("encode", source, "-o", "a.gsw")[::2] == (0, "")
+    status, _, messages = run("decode", "a.gsw", "--format", suffix)
+    assert status == 0 and ("the material variants of" in messages) == (suffix != "glb")

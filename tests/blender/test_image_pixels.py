@@ -5,6 +5,7 @@ import tempfile
 
 import bpy
 import pytest
+from commands import run_fixture  # noqa: F401
 from schnyder_woods import core
 from schnyder_woods.operators.scene.transfer import import_file
 from shading import add_sheet, feed
@@ -132,3 +133,14 @@ def test_a_color_space_that_this_blender_lacks_is_named(tmp_path):
     scene = core.decode_scene(export(tmp_path / "a.gsw").read_bytes())
     scene.properties["images"][0]["colorspace"] = "Studio Log"
     assert "lacks the color space of the images" in import_scene(tmp_path, scene)[1]
+
+
+@pytest.mark.parametrize("suffix", ["obj", "fbx", "glb"])
+def test_a_command_names_the_udim_images_that_it_cannot_write(suffix, run, tmp_path):
+    add_tiles(tmp_path, ("1001", "1002"))
+    tree = bpy.data.materials[0].node_tree
+    color = tree.nodes["Principled BSDF"].inputs["Base Color"]
+    tree.links.new(tree.nodes["Image Texture"].outputs["Color"], color)
+    export(tmp_path / "a.gsw")
+    status, _, messages = run("decode", "a.gsw", "-o", f"out/a.{suffix}")
+    assert status == 0 and 'UDIM images "skin.' in messages and "missing" not in messages
