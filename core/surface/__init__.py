@@ -5,7 +5,7 @@ fills their holes, and returns the structure that `halfedges` defines. `surface`
 together with both results, and it and `sides` map elements between them.
 """
 
-from .gluing import degenerate_faces
+from .gluing import degenerate_faces, first_alike_faces
 from .surface import surface_of
 
-__all__ = ["degenerate_faces", "surface_of"]
+__all__ = ["degenerate_faces", "first_alike_faces", "surface_of"]
