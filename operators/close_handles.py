@@ -16,10 +16,10 @@ from .compute import update_report
 from .find_handles import HandleList, label_of, list_steps, store_handles, weld_advice
 from .job import Job
 from .refusal import RefusalError, check_local
-from .scene.edited_normals import keeping_normals
-from .scene.editing import editing
+from .scene.editing import MeshEdit
+from .scene.geometry import has_modifiers
 from .scene.lengths import length_text, linear_part, metric_of
-from .scene.patches import PatchWriter
+from .scene.patches import write_patches
 from .state.results import LENGTH_SLACK, State, handles_scale, handles_state, results_of
 from .state.snapshot import Snapshot, counts_modifiers, take_snapshot
 from .targets import SelectionOption
@@ -124,7 +124,12 @@ def _start(
         scale = handles_scale(results, obj)
         loops = [_loop(mesh, unpack(row.elements), row.length * scale) for row in results.handles]
     elif results and index >= 0 and counts_modifiers(results.handles_stamp):
-        raise RefusalError("These handles were found after modifiers; apply the modifiers first.")
+        raise RefusalError(
+            "These handles were found after modifiers; apply any that made the handle, "
+            "and run Find Handles again without Count Modifiers."
+            if has_modifiers(obj)
+            else "These handles were found after modifiers that are gone; run Find Handles again."
+        )
     return _plan(mesh, linear_part(obj), metric_of(obj), loops, max_length, index)
 
 
@@ -140,6 +145,9 @@ def _plan(
         done = 0.4
         found = yield from stage(list_steps(mesh, linear), 0, done)
         loops = _loops_of(mesh, found)
+    if index >= 0 and not loops:
+        unwelded = (found or finish(list_steps(mesh, linear))).unwelded
+        raise RefusalError(weld_advice(unwelded) if unwelded else "The mesh has no handles.")
     if index >= len(loops):
         raise RefusalError(
             f"The mesh has {counted(len(loops), 'handle')}, so there is none at index {index}; "
@@ -214,27 +222,26 @@ def _apply(obj: bpy.types.Object, snapshot: Snapshot, plan: _Plan) -> Closed:
     left = [_left_alone(loop, plan.remaining) for loop in plan.left]
     remaining = plan.remaining
     if plan.closing.patches:
-        remaining = _write(obj.data, plan.closing, remaining)
+        edit = MeshEdit(obj.data, snapshot.geometry)
+        remaining = _write(edit, plan.closing, remaining)
+        edit.write(obj.data)
         update_report(obj)
         snapshot = take_snapshot(obj.data)
     store_handles(obj.data, snapshot, remaining, plan.metric)
     return Closed(len(plan.closing.patches), left)
 
 
-def _write(mesh: bpy.types.Mesh, closing: Closing, remaining: HandleList) -> HandleList:
-    """Edit the mesh. Returns the remaining handles, with the indices that it then has."""
-    with editing(mesh) as edit:
-        bm = edit.bm
-        writer = PatchWriter(bm, closing)
-        with keeping_normals(mesh, bm, writer.touched_vertices()) as added:
-            added += writer.write()
-        bm.verts.ensure_lookup_table()
-        bm.edges.index_update()
-        handles = []
-        for handle in remaining.handles:
-            loop = [bm.verts[vertex] for vertex in handle.vertices.tolist()]
-            edges = map(bm.edges.get, zip(loop, loop[1:] + loop[:1], strict=True))
-            handles.append(replace(handle, edges=np.array([edge.index for edge in edges])))
+def _write(edit: MeshEdit, closing: Closing, remaining: HandleList) -> HandleList:
+    """Make the edit. Returns the remaining handles, with the indices that they have in it."""
+    write_patches(edit, closing)
+    bm = edit.bm
+    bm.verts.ensure_lookup_table()
+    bm.edges.index_update()
+    handles = []
+    for handle in remaining.handles:
+        loop = [bm.verts[vertex] for vertex in handle.vertices.tolist()]
+        edges = map(bm.edges.get, zip(loop, loop[1:] + loop[:1], strict=True))
+        handles.append(replace(handle, edges=np.array([edge.index for edge in edges])))
     return remaining._replace(handles=handles)
 
 

@@ -1,17 +1,23 @@
 """Fix: remove one kind of defect, or fill holes."""
 
-from typing import Any
+import zlib
+from typing import Any, NamedTuple
 
 import bpy
+import numpy as np
 from bpy.props import EnumProperty, IntProperty
 
-from ..core.analysis import DEFECT_KINDS
+from ..core.analysis import DEFECT_KINDS, analyze
+from ..core.records import Warnings
 from ..core.steps import Steps
 from .compute import update_report
 from .find_handles import update_handles
 from .job import Job
 from .refusal import RefusalError
-from .repairs import FIXABLE, fill_listed_hole, repair
+from .repairs import FIXABLE, MeshInRepair, Repair
+from .scene.attributes import read_attributes
+from .scene.editing import MeshEdit
+from .scene.geometry import readable
 from .state.snapshot import Snapshot
 from .targets import SelectionOption
 
@@ -27,6 +33,14 @@ _TOOLTIPS = {
     "duplicate_edges": "Keep one of each set of edges with the same vertices",
     "holes": "Close with one face for each hole, which takes its neighbors' material and UVs",
 }
+
+
+class _Fixed(NamedTuple):
+    """`stamp` is that of the mesh as the work found it."""
+
+    work: MeshInRepair
+    repairs: list[Repair]
+    stamp: object
 
 
 class MESH_OT_schnyder_fix(SelectionOption, Job):
@@ -64,27 +78,50 @@ class MESH_OT_schnyder_fix(SelectionOption, Job):
         if self.index < 0:
             self.layout.prop(self, "use_selection")
 
-    def start(self, obj: bpy.types.Object, mesh: bpy.types.Mesh, snapshot: Snapshot) -> Steps[None]:
+    def start(
+        self, obj: bpy.types.Object, mesh: bpy.types.Mesh, snapshot: Snapshot
+    ) -> Steps[_Fixed]:
         if self.kind not in FIXABLE:
             kind = DEFECT_KINDS[self.kind]
             raise RefusalError(f"{kind.label} have no safe fix. {kind.meaning}.")
         if self.index >= 0 and (self.kind != "holes" or self.use_selection):
             raise RefusalError("An index picks one hole of the active object; leave it at -1.")
-        # The work alters the mesh, so it is all done in `apply`, where it cannot be cancelled.
-        yield from ()
+        return self._fix(MeshEdit(mesh, snapshot.geometry), _data_stamp(mesh))
+
+    def _fix(self, edit: MeshEdit, stamp: object) -> Steps[_Fixed]:
+        yield 0.0
+        work = MeshInRepair(edit, analyze(edit.geometry))
+        if self.index >= 0:
+            return _Fixed(
+                work, (yield from work.fill_listed_hole(self.index, self.max_edges)), stamp
+            )
+        return _Fixed(work, (yield from work.fix([self.kind], self.max_edges)), stamp)
 
     def apply(
-        self, obj: bpy.types.Object, mesh: bpy.types.Mesh, snapshot: Snapshot, result: None
+        self, obj: bpy.types.Object, mesh: bpy.types.Mesh, snapshot: Snapshot, result: _Fixed
     ) -> None:
-        if self.index >= 0:
-            repairs = fill_listed_hole(obj, self.index, self.max_edges)
-        else:
-            repairs = repair(obj, [self.kind], self.max_edges)
+        # The fixed copy replaces all of the mesh's data, so it would undo another's change.
+        if _data_stamp(mesh) != result.stamp:
+            raise RefusalError("The mesh changed during Fix; run it again.")
+        result.work.write(mesh)
         update_report(obj)
         update_handles(obj)
-        for done in repairs:
+        for done in result.repairs:
             self.say("INFO" if done.is_clean else "WARNING", done.message)
-        if not repairs:
+        if not result.repairs:
             is_limited = self.kind == "holes" and self.max_edges
             limit = f" of up to {self.max_edges} edges" if is_limited else ""
-            self.say("INFO", f"There are no {_LABELS[self.kind].lower()}{limit}.")
+            place = " in that row" if self.index >= 0 else ""
+            self.say("INFO", f"There are no {_LABELS[self.kind].lower()}{limit}{place}.")
+
+
+def _data_stamp(mesh: Any) -> object:
+    """Changes with the mesh's mode, its attributes and its shape keys."""
+    with readable(mesh) as source:
+        arrays = {each.name: each.values for each in read_attributes(source, Warnings())}
+    stamp = [(name, zlib.crc32(values)) for name, values in sorted(arrays.items())]
+    for key in mesh.shape_keys.key_blocks if mesh.shape_keys else ():
+        points = np.empty(3 * len(key.points), np.float32)
+        key.points.foreach_get("co", points)
+        stamp.append((key.name, zlib.crc32(points)))
+    return mesh.is_editmode, stamp

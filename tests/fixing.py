@@ -9,6 +9,8 @@ from scenes import add_object
 from schnyder_woods.core import Attribute, analyze
 from schnyder_woods.core.arrays import scramble, starts_of
 from schnyder_woods.core.mesh import DOMAINS, next_corners
+from schnyder_woods.operators.close_handles import close_handles_on
+from schnyder_woods.operators.repairs import repair
 from schnyder_woods.operators.scene.geometry import read_geometry, readable
 
 _FIELDS = {
@@ -28,6 +30,21 @@ def analysis_of(obj):
 
 def defects_of(obj):
     return {defect.kind: defect.elements.tolist() for defect in analysis_of(obj).defects}
+
+
+def mend(obj, kind, mode="OBJECT"):
+    """Fix all of a kind, or close all "handles", and end in Object Mode. Returns the warnings."""
+    bpy.ops.object.mode_set(mode=mode)
+    try:
+        if kind == "handles":
+            closed, left = close_handles_on(obj, np.inf)
+            assert closed
+            return " ".join(left)
+        (done,) = repair(obj, [kind])
+        assert done.fixed and not done.left
+        return "" if done.is_clean else done.message
+    finally:
+        bpy.ops.object.mode_set(mode="OBJECT")
 
 
 def corner_normals(obj):

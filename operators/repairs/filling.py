@@ -1,44 +1,55 @@
 """Close each hole with one polygon, which takes its data from the faces around it."""
 
 from collections.abc import Iterator
-from itertools import accumulate, pairwise
 from typing import Any
 
-from bmesh.types import BMEdge, BMesh, BMFace, BMVert
-from mathutils.bvhtree import BVHTree
+import numpy as np
+from bmesh.types import BMEdge, BMFace, BMVert
 
-from ...core import Mesh
 from ...core.analysis import counted
 from ...core.arrays import Array
+from ...core.mending import crossing_faces
+from ...core.steps import Steps, stage
+from ..scene.edited_normals import carry_normals, keep_fans_apart, restore_normals
 from ..scene.editing import PLAIN_LAYERS, MeshEdit
+from ..scene.geometry import read_geometry
 
 
-def fill_holes(edit: MeshEdit, geometry: Mesh, edges: Array) -> None:
-    borders = [edit.bm.edges[index] for index in edges.tolist()]
-    added = []
-    for vertices, sides in list(_cycles([edge for edge in borders if edge.is_boundary])):
-        outline = set(vertices)
-        if len(outline) < 3 or any(set(face.verts) == outline for face in vertices[0].link_faces):
-            edit.warnings.append("The border of a single face cannot be filled.")
-        else:
-            added.append(_fill(edit, vertices, sides))
-    if crossing := _count_crossing(edit.bm, added):
+def fill_holes(edit: MeshEdit, edges: Array) -> Steps[None]:
+    edit.check_can_add()
+    borders = [edge for edge in map(edit.bm.edges.__getitem__, edges.tolist()) if edge.is_boundary]
+    yield from stage(carry_normals(edit, (v for edge in borders for v in edge.verts)), 0, 0.1)
+    lids = yield from stage(_add_lids(edit, borders), 0.1, 0.5)
+    yield from stage(restore_normals(edit, new=lids), 0.5, 0.6)
+    if crossing := (yield from stage(_count_crossing(edit), 0.6, 1)):
         verb = "touches or cuts" if crossing == 1 else "touch or cut"
         edit.warnings.append(f"{counted(crossing, 'new face')} {verb} through other faces.")
 
 
-def _count_crossing(bm: BMesh, added: list[BMFace]) -> int:
-    """How many of these faces meet a face with which they share no vertex."""
-    if not added:
-        return 0
-    bm.normal_update()
-    bm.faces.ensure_lookup_table()
-    points = [vertex.co for face in added for vertex in face.verts]
-    starts = accumulate((len(face.verts) for face in added), initial=0)
-    own = BVHTree.FromPolygons(points, [range(*ends) for ends in pairwise(starts)])
-    outlines = [set(face.verts) for face in added]
-    pairs = own.overlap(BVHTree.FromBMesh(bm))
-    return len({new for new, other in pairs if outlines[new].isdisjoint(bm.faces[other].verts)})
+def _add_lids(edit: MeshEdit, borders: list[BMEdge]) -> Steps[list[BMFace]]:
+    layers: Any = edit.bm.loops.layers
+    plain = [layer for kind in PLAIN_LAYERS for layer in getattr(layers, kind, {}).values()]
+    lids, done = [], 0
+    for vertices, sides in _cycles(borders):
+        yield (done := done + len(sides)) / len(borders)
+        if len(vertices) < 3 or _is_a_face(vertices, sides[0]):
+            edit.warnings.append("The border of a single face cannot be filled.")
+        else:
+            lids.append(_add_lid(edit, vertices, sides, plain))
+    return lids
+
+
+def _is_a_face(vertices: list[BMVert], side: BMEdge) -> bool:
+    alike = (face for face in side.link_faces if len(face.verts) == len(vertices))
+    return any(set(face.verts) == set(vertices) for face in alike)
+
+
+def _count_crossing(edit: MeshEdit) -> Steps[int]:
+    """How many new faces meet a face with which they share no vertex."""
+    with edit.as_mesh() as source:
+        mesh, triangles = read_geometry(source), np.empty((len(source.loop_triangles), 3), np.int32)
+        source.loop_triangles.foreach_get("loops", triangles.view(np.uint32).ravel())
+    return len((yield from crossing_faces(mesh, triangles, edit.geometry.count("FACE"))))
 
 
 def _cycles(edges: list[BMEdge]) -> Iterator[tuple[list[BMVert], list[BMEdge]]]:
@@ -67,24 +78,26 @@ def _cycles(edges: list[BMEdge]) -> Iterator[tuple[list[BMVert], list[BMEdge]]]:
             yield vertices, sides
 
 
-def _fill(edit: MeshEdit, vertices: list[BMVert], sides: list[BMEdge]) -> BMFace:
+def _add_lid(
+    edit: MeshEdit, vertices: list[BMVert], sides: list[BMEdge], plain: list[Any]
+) -> BMFace:
+    """Its corners copy the UVs and the `plain` layers. Multires detail would not fit it."""
     outside = [side.link_loops[0] for side in sides]
     along = sum(loop.vert is vertex for loop, vertex in zip(outside, vertices, strict=True))
     neighbors = dict(zip(sides, outside, strict=True))
-    edit.keep_custom_normals(sides)
+    keep_fans_apart(edit, sides)
     # Faces that agree run along their shared edge in opposite directions.
     face = edit.bm.faces.new(
         vertices[::-1] if 2 * along > len(sides) else vertices, outside[0].face
     )
-    face.hide_set(False)
-    layers: Any = edit.bm.loops.layers
-    # Packed custom normals are not copied: they mean nothing in another face.
-    plain = [layer for kind in PLAIN_LAYERS for layer in getattr(layers, kind, {}).values()]
+    # Blender requires a face to be hidden if any of its edges or vertices is.
+    face.hide = any(side.hide for side in sides) or any(vertex.hide for vertex in vertices)
+    uv_maps = edit.bm.loops.layers.uv.values()
     for loop in face.loops:
         neighbor = neighbors[loop.edge]
         source = neighbor if neighbor.vert is loop.vert else neighbor.link_loop_next
         for layer in plain:
             loop[layer] = source[layer]
-        for layer in layers.uv.values():
+        for layer in uv_maps:
             loop[layer].uv = source[layer].uv
     return face

@@ -1,96 +1,126 @@
-"""Weld the vertices that the analysis found to coincide."""
-
-from typing import Any
+"""Weld the vertices that the analysis found to coincide, and merge duplicate edges."""
 
 import bmesh
-import bpy
 import numpy as np
-from bmesh.types import BMVert
+from bmesh.types import BMEdge, BMFace, BMVert
 
 from ...core import Mesh
 from ...core.analysis import counted, weld_targets
-from ...core.arrays import Array, first_equal, first_equal_pair, indices
-from ..scene.editing import PLAIN_LAYERS, MeshEdit
+from ...core.arrays import Array, first_equal, first_equal_pair, indices, owners_of
+from ...core.mesh import next_corners
+from ...core.steps import Steps, stage
+from ..scene.edited_normals import keep_shading_apart, restore_normals
+from ..scene.editing import MeshEdit, for_each
+from ..scene.merged_values import merge_values, read_mergeable
 
 # A share of the largest coordinate: vertices that a shape key moves further apart are distinct.
 _KEY_TOLERANCE = 1e-5
 
 
-def weld(edit: MeshEdit, geometry: Mesh, unwelded: Array) -> None:
-    stored = {(attribute.domain, attribute.data_type) for attribute in edit.mesh.attributes}
-    if bpy.app.version < (5, 3) and ("CORNER", "FLOAT4X4") in stored:
-        edit.warnings.append(
-            "This Blender crashes on welding a mesh with a matrix attribute on its corners; "
-            "remove that, or use Blender 5.3."
-        )
-        return
-    bm, target = edit.bm, _targets(edit, geometry, unwelded)
-    vertices, merged = bm.verts[:], np.flatnonzero(target != indices(len(target)))
+def weld(edit: MeshEdit, unwelded: Array) -> Steps[None]:
+    target = yield from stage(_targets(edit, unwelded), 0, 0.3)
+    ends = target[edit.geometry.edges]
+    targets = {
+        "POINT": target,
+        # An edge of no length goes, and is merged with nothing.
+        "EDGE": np.where(np.equal(*ends.T), indices(len(ends)), _first_edges(ends, len(target))),
+        "CORNER": _corner_targets(edit.geometry, target),
+    }
+    fans = yield from stage(_prepare(edit, targets, "Welded vertices or their edges"), 0.3, 0.7)
+    vertices, merged = edit.bm.verts, np.flatnonzero(target != indices(len(target)))
     pairs = zip(merged.tolist(), target[merged].tolist(), strict=True)
-    targets = {vertices[vertex]: vertices[kept] for vertex, kept in pairs}
-    edit.note_merges(targets)
-    if names := _differing_data(edit, targets):
-        edit.warnings.append(f"Welded vertices differed in {', '.join(names)}; one value was kept.")
+    merges = {vertices[vertex]: vertices[kept] for vertex, kept in pairs}
+    edit.note_merges(merges)
+    yield from stage(_merge(edit, merges, fans), 0.7, 1)
 
-    ends = target[geometry.edges]
-    first = first_equal_pair(ends[:, 0], ends[:, 1], len(target))
-    is_joined = (np.bincount(first)[first] > 1) & (ends[:, 0] != ends[:, 1])
-    joined = [bm.edges[index] for index in np.flatnonzero(is_joined).tolist()]
-    edit.keep_custom_normals(joined)
-    # Blender keeps a joined edge sharp only if all its copies were.
-    sharp = ends[is_joined][np.array([not edge.smooth for edge in joined], bool)]
 
-    faces = len(bm.faces)
-    bmesh.ops.weld_verts(bm, targetmap=targets)
-    for a, b in sharp.tolist():
-        if edge := bm.edges.get((vertices[a], vertices[b])):
-            edge.smooth = False
-    if len(bm.faces) < faces:
-        lost = counted(faces - len(bm.faces), "face")
+def merge_duplicate_edges(edit: MeshEdit, duplicates: Array) -> Steps[None]:
+    """Keep one of each set of edges with the same ends.
+
+    A face on one of the others is ripped off at one end, and welded back onto the edge that stays.
+    """
+    bm, first = edit.bm, _first_edges(edit.geometry.edges, edit.geometry.count("POINT"))
+    fans = yield from stage(_prepare(edit, {"EDGE": first}, "They"), 0, 0.3)
+    sets: dict[int, list[BMEdge]] = {}
+    for index in np.union1d(duplicates, first[duplicates]).tolist():
+        sets.setdefault(first[index], []).append(bm.edges[index])
+    others = [e for each in sets.values() for e in sorted(each, key=lambda e: e.is_wire)[1:]]
+    corners = dict.fromkeys((loop.face, loop.vert) for edge in others for loop in edge.link_loops)
+    originals: dict[BMVert, BMVert] = {}
+
+    def rip(corner: tuple[BMFace, BMVert]) -> None:
+        if copy := bmesh.utils.face_vert_separate(*corner):
+            originals[copy] = corner[1]
+
+    yield from stage(for_each(list(corners), rip), 0.3, 0.7)
+    for edge in others:
+        if edge.is_valid and edge.is_wire:
+            bm.edges.remove(edge)
+    yield from stage(_merge(edit, originals, fans), 0.7, 1)
+
+
+def _first_edges(ends: Array, count: int) -> Array:
+    return first_equal_pair(ends[:, 0], ends[:, 1], count)
+
+
+def _corner_targets(mesh: Mesh, target: Array) -> Array:
+    """By corner: the next one if the weld takes its side away but not its face, or else itself."""
+    sizes, vertex = mesh.face_sizes, target[mesh.corner_verts]
+    following = next_corners(sizes)
+    collapses = vertex == vertex[following]
+    stays = sizes - np.bincount(owners_of(sizes), collapses) > 2
+    return np.where(collapses & stays.repeat(sizes), following, indices(len(vertex)))
+
+
+def _prepare(edit: MeshEdit, targets: dict[str, Array], subject: str) -> Steps[list[BMVert]]:
+    """See to the values and the shading. Returns the vertices whose fans will change."""
+    edit.check_can_add()
+    fans = yield from stage(keep_shading_apart(edit, targets), 0, 0.4)
+    yield from stage(merge_values(edit, read_mergeable(edit), targets, subject), 0.4, 1)
+    return fans
+
+
+def _merge(edit: MeshEdit, targets: dict[BMVert, BMVert], fans: list[BMVert]) -> Steps[None]:
+    faces = len(edit.bm.faces)
+    yield 0.0
+    bmesh.ops.weld_verts(edit.bm, targetmap=targets)
+    if len(edit.bm.faces) < faces:
+        lost = counted(faces - len(edit.bm.faces), "face")
         edit.warnings.append(f"This removed {lost} that had no area or lay on another face.")
+    if fans:
+        yield from restore_normals(edit, changed_fans=[each for each in fans if each.is_valid])
 
 
-def _targets(edit: MeshEdit, geometry: Mesh, unwelded: Array) -> Array:
+def _targets(edit: MeshEdit, unwelded: Array) -> Steps[Array]:
     """By vertex: the vertex that it merges into. A vertex parent stays, or else a hooked one."""
-    need = np.zeros(len(geometry.positions), int)
-    for rank, holders in enumerate((edit.hooks.values(), edit.parents.values()), 1):
-        need[[vertex.index for held in holders for vertex in held]] = rank
+    need = np.zeros(len(edit.geometry.positions), int)
+    for holder, held in sorted(edit.held.items(), key=lambda each: not each[0].hook):
+        need[[vertex.index for vertex in held]] = 1 if holder.hook else 2
     members = unwelded[np.argsort(-need[unwelded], kind="stable")]
-    first = first_equal(weld_targets(geometry)[members])
+    first = first_equal(weld_targets(edit.geometry)[members])
     if edit.bm.verts.layers.shape and len(members):
-        first = _split_by_shape_keys(edit, geometry, members, first)
-    target = indices(len(geometry.positions))
+        first = yield from _split_by_shape_keys(edit, members, first)
+    target = indices(len(need))
     target[members] = members[first]
     return target
 
 
-def _split_by_shape_keys(edit: MeshEdit, geometry: Mesh, members: Array, first: Array) -> Array:
+def _split_by_shape_keys(edit: MeshEdit, members: Array, first: Array) -> Steps[Array]:
     """Vertices that a shape key moves apart, such as those of closed lips, form separate groups.
 
     `first` is by member, and names the first member of its group; so does the result.
     """
-    keys, first = edit.bm.verts.layers.shape.values(), first.copy()
-    vertices = (edit.bm.verts[index] for index in members.tolist())
-    # In Edit Mode the active key is in `co`, and its layer may be out of date.
-    shapes = np.array([[vertex.co[:], *(vertex[key][:] for key in keys)] for vertex in vertices])
-    moves = shapes - geometry.positions[members, None]
+    keys = edit.shape_layers() if edit.is_editmode else edit.bm.verts.layers.shape.values()
+    shapes, first = np.empty((len(members), len(keys), 3)), first.copy()
+
+    def read(place: int) -> None:
+        vertex = edit.bm.verts[members[place]]
+        shapes[place] = [vertex[key][:] for key in keys]
+
+    yield from for_each(range(len(members)), read)
+    moves = shapes - edit.geometry.positions[members, None]
     tolerance = _KEY_TOLERANCE * np.abs(shapes[np.isfinite(shapes)]).max(initial=0)
     while len(apart := np.flatnonzero((np.abs(moves - moves[first]) > tolerance).any(axis=(1, 2)))):
         first[apart] = apart[first_equal(first[apart])]
         edit.warnings.append("Vertices that a shape key moves apart were not welded.")
     return first
-
-
-def _differing_data(edit: MeshEdit, targets: dict[BMVert, BMVert]) -> list[str]:
-    """The names, as the warning gives them, of the data in which merged vertices differ."""
-    layers: Any = edit.bm.verts.layers
-    names = [
-        f'"{name}"'
-        for kind in PLAIN_LAYERS
-        for name, layer in getattr(layers, kind, {}).items()
-        if not name.startswith(".") and any(a[layer] != b[layer] for a, b in targets.items())
-    ]
-    weights = layers.deform.active
-    if weights and any(dict(a[weights]) != dict(b[weights]) for a, b in targets.items()):
-        names.append("their weights")
-    return names

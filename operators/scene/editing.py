@@ -1,140 +1,227 @@
-"""Edit a mesh's topology as a BMesh, in Object Mode and in Edit Mode.
+"""Edit a mesh's topology on a private BMesh, which replaces the mesh's content only at the end.
 
-Hooks and vertex parents refer to vertices by index. Blender renumbers them when Edit Mode ends,
-but not after an edit in Object Mode, so that is done here.
+So an edit can run in steps, and one that is cancelled or fails leaves the mesh as it was.
 """
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
-from typing import Any
+from typing import Any, TypeVar
 
 import bmesh
 import bpy
-from bmesh.types import BMEdge, BMesh, BMVert
+import numpy as np
+from bmesh.types import BMesh, BMVert
 
-from .geometry import edit_mesh_copy, has_packed_normals, scratch_mesh
+from ...core import Mesh
+from ...core.steps import Steps
+from ..refusal import RefusalError
+from ..state.wood_attributes import keeping_the_active_attribute
+from .attributes import holds_normals, read_values, write_values
+from .geometry import has_packed_normals, read_geometry, scratch_mesh
+from .holders import Holder, read_holders, users_of, write_holders
+from .set_aside import SetAside, names_to_set_aside, put_back, set_aside, unsafe_matrices
 
-# The kinds of BMesh layer whose values can be copied and compared as they are.
+T = TypeVar("T")
+
+# The kinds of BMesh layer whose values can be copied as they are.
 PLAIN_LAYERS = ("bool", "color", "float", "float_color", "float_vector", "int", "string")
-_PARENT_VERTICES = {"VERTEX": 1, "VERTEX_3": 3}
+_OWN_POSITIONS = ".schnyder_positions"
+_ITEMS_BETWEEN_YIELDS = 1000
+
+
+def for_each(items: Sequence[T], work: Callable[[T], object]) -> Steps[None]:
+    for done, item in enumerate(items):
+        if not done % _ITEMS_BETWEEN_YIELDS:
+            yield done / len(items)
+        work(item)
 
 
 class MeshEdit:
-    """An edit in progress. Elements of `bm` have the indices of the mesh until it is changed.
+    """An edit in progress. It keeps no reference to Blender's data.
 
-    hooks     by Hook modifier: the vertices that it moves
-    parents   by child object: the vertices that it follows
+    bm        the copy to edit. With shape keys, its vertices lie where the reference key has them.
+    geometry  `bm` as arrays, with its indices, as of the start or the last `settle`
+    held      by hook or child object: its vertices
+    groups    the names of the vertex groups
     warnings  what the edit could not keep, in sentences for the artist
     """
 
-    def __init__(self, mesh: bpy.types.Mesh, bm: BMesh) -> None:
-        self.mesh, self.bm = mesh, bm
+    def __init__(self, mesh: bpy.types.Mesh, geometry: Mesh) -> None:
+        self.geometry, self.is_editmode = geometry, mesh.is_editmode
+        self.has_packed_normals = has_packed_normals(mesh)
+        # In Edit Mode, `mesh.has_custom_normals` overlooks free normals.
+        self.has_custom_normals = self.has_packed_normals or any(
+            map(holds_normals, mesh.attributes)
+        )
         self.warnings: list[str] = []
-        for elements in (bm.verts, bm.edges, bm.faces):
-            elements.index_update()
-            elements.ensure_lookup_table()
-        users = [obj for obj in bpy.data.objects if obj.data == mesh]
-        self.hooks: dict[Any, set[BMVert]] = {
-            hook: set(self._vertices(hook.vertex_indices))
-            for obj in users
-            for hook in obj.modifiers
-            if isinstance(hook, bpy.types.HookModifier)
-        }
-        self.parents: dict[Any, list[BMVert]] = {
-            child: self._vertices(
-                list(child.parent_vertices)[: _PARENT_VERTICES[child.parent_type]]
+        users = users_of(mesh)
+        self.groups = [group.name for obj in users[:1] for group in obj.vertex_groups]
+        self._unsafe = unsafe_matrices(mesh)
+        self._aside: list[SetAside] = []
+        self._has_own_positions = False
+        if mesh.is_editmode:
+            self.bm = bmesh.from_edit_mesh(mesh).copy()
+            if any(obj.mode == "EDIT" and obj.active_shape_key_index for obj in users):
+                self._move_to_reference_key(mesh)
+        else:
+            self.bm = self._load(mesh)
+        self._hold(read_holders(mesh))
+
+    def check_can_add(self) -> None:
+        """Call this before making a vertex, an edge or a face."""
+        if self._unsafe and self.is_editmode:
+            raise RefusalError(
+                f'With the matrix attribute "{self._unsafe[0]}", this would crash Blender in '
+                "Edit Mode; do it in Object Mode."
             )
-            for child in bpy.data.objects
-            if child.parent in users and child.parent_type in _PARENT_VERTICES
-        }
+
+    def shape_layers(self) -> list[Any]:
+        """The layers that hold other positions for the vertices: the shape keys, and `own`."""
+        return [*self.bm.verts.layers.shape.values(), *self.own_positions()]
+
+    def own_positions(self) -> list[Any]:
+        """The layer with the mesh's own positions, if those are not the reference key's.
+
+        In Edit Mode they are those of the active key, whose own layer may be out of date.
+        """
+        layers = self.bm.verts.layers.float_vector
+        return [layers[_OWN_POSITIONS]] if self._has_own_positions else []
 
     def note_copies(self, originals: dict[BMVert, BMVert]) -> None:
         """Add new copies of vertices to the hooks of their originals. `originals` is by copy."""
-        for hook, held in self.hooks.items():
-            if added := {copy for copy, vertex in originals.items() if vertex in held}:
-                held |= added
-                self._warn_in_edit_mode(f'The hook "{hook.name}"')
+        for holder, held in self.held.items():
+            hooked = set(held if holder.hook else ())
+            if added := [copy for copy, vertex in originals.items() if vertex in hooked]:
+                held += added
+                self._warn_in_edit_mode(holder)
 
     def note_merges(self, targets: dict[BMVert, BMVert]) -> None:
         """Before a merge, move hooks and children from each merged vertex to its target."""
-        for hook, held in self.hooks.items():
-            if added := {targets[vertex] for vertex in held if vertex in targets} - held:
-                held |= added
-                self._warn_in_edit_mode(f'The hook "{hook.name}"')
-        for child, followed in self.parents.items():
-            if any(vertex in targets for vertex in followed):
-                followed[:] = [targets.get(vertex, vertex) for vertex in followed]
-                self._warn_in_edit_mode(f'The child "{child.name}"')
+        for holder, held in self.held.items():
+            moved = [targets.get(vertex, vertex) for vertex in held]
+            if not set(moved).issubset(held) if holder.hook else moved != held:
+                self._warn_in_edit_mode(holder)
+            held[:] = moved
 
-    def keep_custom_normals(self, edges: Iterable[BMEdge]) -> None:
-        """Call this on the edges across which two faces are about to shade smoothly.
+    @contextmanager
+    def as_mesh(self) -> Iterator[bpy.types.Mesh]:
+        """The edit so far as a scratch mesh, to read arrays from. Do not yield while it exists."""
+        with scratch_mesh() as scratch:
+            # Converting a BMesh resets its original indices, which Edit Mode needs.
+            copy = self.bm.copy()
+            copy.to_mesh(scratch)
+            copy.free()
+            for aside in self._aside:
+                put_back(scratch, aside)
+            yield scratch
 
-        Custom normals are stored relative to the smooth fan of faces around a vertex. They stay
-        the same only if the fan still ends at these edges, so the edges are marked sharp.
+    def settle(self) -> None:
+        """After a change: bring `geometry` and the indices up to date, in a new `bm`.
+
+        A copy has no gaps, so that the next new elements come last.
         """
-        if has_packed_normals(self.mesh):
-            for edge in edges:
-                if any(face.smooth for face in edge.link_faces):
-                    edge.smooth = False
+        held, old = self._held_indices(), self.bm
+        self.bm = old.copy()
+        self._hold(held)
+        with scratch_mesh() as scratch:
+            old.to_mesh(scratch)
+            self.geometry = read_geometry(scratch)
+        old.free()
 
-    def renumber_hooks_and_parents(self) -> None:
+    def write(self, mesh: bpy.types.Mesh) -> None:
+        with keeping_the_active_attribute(mesh):
+            if self.is_editmode:
+                self._replace_edit_mesh(mesh)
+            else:
+                self._replace_mesh(mesh)
+
+    def _load(self, mesh: Any) -> BMesh:
+        bm, keys, names = bmesh.new(), mesh.shape_keys, names_to_set_aside(mesh)
+        source = mesh.copy() if names or keys else mesh
+        try:
+            self._aside = [set_aside(source, name) for name in names]
+            if keys:
+                self._keep_positions(source)
+            bm.from_mesh(source, use_shape_key=bool(keys))
+        finally:
+            if source != mesh:
+                bpy.data.meshes.remove(source)
+        return bm
+
+    def _keep_positions(self, mesh: Any) -> None:
+        """Converting a BMesh gives the mesh the reference key's positions, which may differ."""
+        own = read_values(mesh.attributes["position"])
+        reference = np.empty_like(own)
+        mesh.shape_keys.reference_key.points.foreach_get("co", reference.ravel())
+        if own.tobytes() != reference.tobytes():
+            write_values(mesh.attributes.new(_OWN_POSITIONS, "FLOAT_VECTOR", "POINT"), own)
+            self._has_own_positions = True
+
+    def _move_to_reference_key(self, mesh: bpy.types.Mesh) -> None:
+        layers: Any = self.bm.verts.layers
+        if mesh.shape_keys and mesh.shape_keys.reference_key.name in layers.shape:
+            own, self._has_own_positions = layers.float_vector.new(_OWN_POSITIONS), True
+            reference = layers.shape[mesh.shape_keys.reference_key.name]
+            for vertex in self.bm.verts:
+                vertex[own] = vertex.co
+                vertex.co = vertex[reference]
+
+    def _restore_positions(self, mesh: Any) -> None:
+        if self._has_own_positions:
+            write_values(mesh.attributes["position"], read_values(mesh.attributes[_OWN_POSITIONS]))
+            mesh.attributes.remove(mesh.attributes[_OWN_POSITIONS])
+
+    def _replace_mesh(self, mesh: bpy.types.Mesh) -> None:
+        held, keys = self._held_indices(), mesh.shape_keys
+        # Blender adds the reference key's motion to relative keys, and even a zero changes -0.
+        if is_relative := keys and keys.use_relative:
+            keys.use_relative = False
+        self.bm.to_mesh(mesh)
+        if is_relative:
+            keys.use_relative = True
+        for aside in self._aside:
+            put_back(mesh, aside)
+        self._restore_positions(mesh)
+        write_holders(mesh, held)
+        mesh.update()
+
+    def _replace_edit_mesh(self, mesh: bpy.types.Mesh) -> None:
+        live = bmesh.from_edit_mesh(mesh)
+        with self.as_mesh() as scratch:
+            self._restore_positions(scratch)
+            # Emptied this way it keeps its layers, some of which Python could not make again.
+            bmesh.ops.delete(live, geom=list(live.verts))
+            vectors = live.verts.layers.float_vector
+            for name in set(vectors.keys()) - set(self.bm.verts.layers.float_vector.keys()):
+                vectors.remove(vectors[name])
+            live.from_mesh(scratch)
+        # The new elements have the right indices, but lie in the gaps that the old ones left.
+        for elements in (live.verts, live.edges, live.faces):
+            elements.sort()
+        if mesh.shape_keys or self.held:
+            # A mesh has no place for the shape layers, or for the original indices.
+            for vertex, source in zip(live.verts, self.bm.verts, strict=True):
+                vertex.copy_from(source)
+        live.normal_update()
+        bmesh.update_edit_mesh(mesh)
+
+    def _hold(self, held: dict[Holder, list[int]]) -> None:
+        for elements in (self.bm.verts, self.bm.edges, self.bm.faces):
+            elements.index_update()
+            elements.ensure_lookup_table()
+        self.held = {holder: [self.bm.verts[i] for i in each] for holder, each in held.items()}
+
+    def _held_indices(self) -> dict[Holder, list[int]]:
         self.bm.verts.index_update()
-        for hook, held in self.hooks.items():
-            hook.vertex_indices_set(sorted(vertex.index for vertex in held if vertex.is_valid))
-        for child, followed in self.parents.items():
-            if len(followed) == _PARENT_VERTICES[child.parent_type]:
-                for place, vertex in enumerate(followed):
-                    if vertex.is_valid:
-                        child.parent_vertices[place] = vertex.index
+        return {
+            holder: [vertex.index for vertex in held if vertex.is_valid]
+            for holder, held in self.held.items()
+        }
 
-    def _vertices(self, stored: Iterable[int]) -> list[BMVert]:
-        indices = [index for index in stored if index < len(self.mesh.vertices)]
-        if indices and self.mesh.is_editmode:
-            indices = _indices_in_edit_mode(self.mesh, indices)
-        return [self.bm.verts[index] for index in indices]
-
-    def _warn_in_edit_mode(self, holder: str) -> None:
+    def _warn_in_edit_mode(self, holder: Holder) -> None:
         # Writing the indices would not help: leaving Edit Mode and undoing both overrule them.
-        if self.mesh.is_editmode:
+        if self.is_editmode:
             self.warnings.append(
                 f"{holder} cannot take on other vertices in Edit Mode; "
                 "undo, and do this in Object Mode."
             )
-
-
-@contextmanager
-def editing(mesh: bpy.types.Mesh) -> Iterator[MeshEdit]:
-    """Edit the mesh as a BMesh, which is written back when the block ends."""
-    if mesh.is_editmode:
-        bm = bmesh.from_edit_mesh(mesh)
-        try:
-            yield MeshEdit(mesh, bm)
-        finally:
-            bm.normal_update()
-            bmesh.update_edit_mesh(mesh)
-        return
-    bm = bmesh.new()
-    try:
-        bm.from_mesh(mesh, use_shape_key=bool(mesh.shape_keys))
-        edit = MeshEdit(mesh, bm)
-        yield edit
-        bm.to_mesh(mesh)
-        edit.renumber_hooks_and_parents()
-        mesh.update()
-    finally:
-        bm.free()
-
-
-def _indices_in_edit_mode(mesh: bpy.types.Mesh, stored: list[int]) -> list[int]:
-    """Where the vertices that had these indices before Edit Mode are, if they still exist.
-
-    Python cannot read a BMesh's original indices. So a scratch object gets a hook on those
-    vertices, and Blender renumbers that hook as it writes a copy of the BMesh to the object.
-    """
-    with scratch_mesh() as scratch:
-        scratch.vertices.add(len(mesh.vertices))
-        hook: Any = bpy.data.objects.new(scratch.name, scratch).modifiers.new("Hook", "HOOK")
-        hook.vertex_indices_set(sorted(set(stored)))
-        with edit_mesh_copy(mesh) as copy:
-            copy.to_mesh(scratch)
-        return list(hook.vertex_indices)

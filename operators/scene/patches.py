@@ -4,41 +4,66 @@ from collections.abc import Sequence
 
 import bmesh
 import numpy as np
-from bmesh.types import BMesh, BMFace, BMLoop, BMVert
+from bmesh.types import BMEdge, BMFace, BMLoop, BMVert
 from mathutils import Vector
 
 from ...core.arrays import Array
 from ...core.handles import Cap, Closing, Strip
+from ...core.steps import finish
+from ..refusal import RefusalError
 from .cap_corners import Corners, copy_cap_corners
+from .edited_normals import carry_normals, restore_normals
+from .editing import MeshEdit
 
 
-class PatchWriter:
+def write_patches(edit: MeshEdit, closing: Closing) -> None:
+    edit.check_can_add()
+    writer = _PatchWriter(edit, closing)
+    touched = writer.touched_vertices()
+    if any(map(_has_stray_side, (edge for vertex in touched for edge in vertex.link_edges))):
+        raise RefusalError("A collapsed face is in the way; rebuild the collapsed faces first.")
+    finish(carry_normals(edit, touched))
+    caps = writer.write()
+    touched.update(writer.new_vertices())
+    finish(restore_normals(edit, new=caps, changed_fans=touched))
+
+
+def _has_stray_side(edge: BMEdge) -> bool:
+    """A side from a vertex to itself is stored on any edge. BMesh crashes on walking round that."""
+    return any(corner.vert is corner.link_loop_next.vert for corner in edge.link_loops)
+
+
+class _PatchWriter:
     """Applies a `Closing`. It lists the BMesh's vertices and faces by the closing's numbers."""
 
-    def __init__(self, bm: BMesh, closing: Closing) -> None:
-        self._bm, self._closing = bm, closing
+    def __init__(self, edit: MeshEdit, closing: Closing) -> None:
+        bm = edit.bm
+        self._edit, self._bm, self._closing = edit, bm, closing
         self._positions: Array = closing.mesh.positions
         self._vertices, self._faces = list(bm.verts), list(bm.faces)
         self._old_face_count = len(self._faces)
         self._removed: set[BMFace] = set()
+        self._caps: set[BMFace] = set()
 
     def touched_vertices(self) -> set[BMVert]:
         """Before writing: the vertices of the faces that will go."""
         removed = (index for strip, _ in self._closing.patches for index in strip.removed)
         return {v for i in removed if i < self._old_face_count for v in self._faces[i].verts}
 
-    def write(self) -> list[BMFace]:
-        """Edit the BMesh, and return its new faces. Vertices end up in the closing's order."""
+    def new_vertices(self) -> list[BMVert]:
+        return self._vertices[self._edit.geometry.count("POINT") :]
+
+    def write(self) -> set[BMFace]:
+        """Edit the BMesh, and return the faces of its caps."""
         for strip, caps in self._closing.patches:
             self._removed.update(self._faces[index] for index in strip.removed)
             self._add_trimmed_faces(strip)
             for cap in caps:
                 self._add_cap(cap)
-        added = [face for face in self._faces[self._old_face_count :] if face not in self._removed]
+        kept = self._caps - self._removed
         # Deleted last, since new faces copy from them. Their unused edges go with them.
         bmesh.ops.delete(self._bm, geom=list(self._removed), context="FACES")
-        self._put_new_vertices_last()
-        return added
+        return kept
 
     def _add_trimmed_faces(self, strip: Strip) -> None:
         first = len(self._vertices)
@@ -54,6 +79,8 @@ class PatchWriter:
             whole = self._faces[source]
             whole.normal_update()
             face = self._add_face(vertices, whole)
+            if whole in self._caps:
+                self._caps.add(face)
             face.copy_from_face_interp(whole, False)
             corners = {corner.vert: corner for corner in whole.loops}
             for corner in face.loops:
@@ -75,6 +102,7 @@ class PatchWriter:
             places = [place[vertex] for vertex in vertices if vertex in place]
             side = next((p for p in places if (p + 1) % count in places), places[0])
             faces.append((self._add_face(vertices, sides[side][ring[side]].face), side))
+        self._caps.update(face for face, _ in faces)
         copy_cap_corners(self._bm, ring, sides, faces)
 
     def _corners_beside(self, a: BMVert, b: BMVert) -> Corners:
@@ -99,21 +127,11 @@ class PatchWriter:
         vertex = self._bm.verts.new(moved_with([each.co for each in vertices]), vertices[0])
         for other, share in zip(vertices[1:], (weights / np.cumsum(weights))[1:], strict=True):
             vertex.copy_from_vert_interp((vertex, other), share)
-        for key in self._bm.verts.layers.shape.values():
+        for key in self._edit.shape_layers():
             vertex[key] = moved_with([each[key] for each in vertices])
         vertex.hide = all(each.hide for each in vertices)
         vertex.select = all(each.select for each in vertices)
         self._vertices.append(vertex)
-
-    def _put_new_vertices_last(self) -> None:
-        """Sort new vertices to the end; in Edit Mode they fill the gaps that deleted ones left.
-
-        A new vertex inherits the original index of the vertex that it copies, and Blender moves a
-        hook to the first vertex with that index.
-        """
-        if self._vertices != list(self._bm.verts):
-            place = {vertex: place for place, vertex in enumerate(self._vertices)}
-            self._bm.verts.sort(key=place.__getitem__)
 
     def _add_face(self, vertices: Sequence[int], example: BMFace) -> BMFace:
         face = self._bm.faces.new([self._vertices[vertex] for vertex in vertices], example)

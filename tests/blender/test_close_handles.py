@@ -266,9 +266,13 @@ def test_custom_normals_carry_over(mode, shape):
         touched
         and {name for name in set(obj.data.attributes.keys()) - names if name[0] != "."} == set()
     )
+    own = {tuple(face.vertices): face.normal for face in obj.data.polygons}
     for (vertex, face), normal in after.items():
         if vertex not in touched:
             assert np.array_equal(normal, before[vertex, face])
+        elif (vertex, face) not in before and np.allclose(normal, own[face], atol=0.02):
+            # A cap does not continue the surface, so it has its own normal.
+            continue
         elif vertex < len(normals):
             assert np.allclose(normal, normals[vertex], atol=2e-3)
         else:

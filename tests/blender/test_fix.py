@@ -47,8 +47,13 @@ def fix_and_compare(obj, kind, mode="OBJECT"):
     assert not added or kind in ("flipped_faces", "degenerate_faces", "holes")
     may_go = faulty if kind.endswith("_edges") else ()
     kept_edges = {edge for index, edge in enumerate(edges) if index not in may_go}
-    assert set(edges_after) <= set(edges)
-    assert kept_edges <= set(edges_after) or kind in ("degenerate_faces", "duplicate_faces")
+    # Weld marks an edge sharp where two smooth faces did not shade as one.
+    marked = set(edges_after) - set(edges)
+    assert not marked or kind == "unwelded_vertices"
+    assert len(kept_edges - set(edges_after)) <= len(marked) or kind in (
+        "degenerate_faces",
+        "duplicate_faces",
+    )
     return added
 
 

@@ -87,13 +87,6 @@ def test_vertices_that_a_shape_key_parts_are_left_and_named(mode):
     assert (done.fixed, done.left) == (4, 2) and "shape key" in done.message
 
 
-def test_matrices_on_corners_do_not_crash_blender():
-    obj = add_rigged(damaged("unwelded_vertices"))
-    obj.data.attributes.new("frame", "FLOAT4X4", "CORNER")
-    (done,) = repair(obj, ["unwelded_vertices"])
-    assert done.is_clean if bpy.app.version >= (5, 3) else "matrix attribute" in done.message
-
-
 def test_data_that_differs_between_welded_vertices_is_named():
     obj = add_rigged(damaged("unwelded_vertices"))
     obj.data.attributes["heat"].data[0].value = 9

@@ -1,4 +1,4 @@
-"""Two scenarios of test_window.py: cleaning a mesh by clicks, and a drag that is left alone."""
+"""Scenarios of test_window.py: cleaning by clicks, Esc during Fill, and a drag left alone."""
 
 import bmesh
 import bpy
@@ -11,6 +11,7 @@ def play(window):
     yield from window.open_sidebar()
     yield from window.leave_sidebar()
     yield from cleaning(window)
+    yield from cancelling_a_fill(window)
     yield from dragging_a_crease(window)
 
 
@@ -56,6 +57,36 @@ def cleaning(window):
     assert not active().data.schnyder.handles
     yield from click("schnyder_unwrap")
     assert window.module("ui.uv.watch").current_report(active()).quality.overlap == 0
+
+
+def cancelling_a_fill(window):
+    """In Edit Mode: Esc stops it, a second run ends, and Ctrl+Z takes that back."""
+    with window.viewport():
+        bpy.ops.object.mode_set(mode="OBJECT")
+        bpy.data.batch_remove(list(bpy.data.objects))
+        bpy.ops.mesh.primitive_grid_add(x_subdivisions=161, y_subdivisions=161)
+        bpy.ops.object.mode_set(mode="EDIT")
+        sheet = bmesh.from_edit_mesh(active().data)
+        holes = [face for n, face in enumerate(sheet.faces) if n % 161 % 2 and n // 161 % 2]
+        bmesh.ops.delete(sheet, geom=holes, context="FACES_ONLY")
+        bmesh.update_edit_mesh(active().data)
+        bpy.ops.ed.undo_push()
+
+    def added():
+        return len(bmesh.from_edit_mesh(active().data).faces) - (161**2 - 80**2)
+
+    for is_cancelled in (True, False):
+        with window.viewport():
+            outcome = bpy.ops.mesh.schnyder_fix("INVOKE_DEFAULT", True, kind="holes", max_edges=4)
+        assert outcome == {"RUNNING_MODAL"}
+        if is_cancelled:
+            yield from window.press("ESC")
+        yield from window.settle()
+        assert added() == (0 if is_cancelled else 80**2)
+    yield from window.leave_sidebar()
+    yield from window.press("Z", ctrl=True)
+    yield from window.settle()
+    assert added() == 0
 
 
 def dragging_a_crease(window):
