@@ -1,7 +1,8 @@
 """The analysis record: a mesh's parts, each of which may be several pieces of its closure."""
 
 from dataclasses import dataclass, field
-from functools import cache, cached_property
+from functools import cache, cached_property, wraps
+from typing import Any, TypeVar
 
 import numpy as np
 
@@ -14,6 +15,8 @@ from .defects import Defect, find_defects
 from .holes import Boundaries, Hole, find_holes
 from .welding import unwelded_vertices, weld_targets, welded
 from .winding import winding_of
+
+T = TypeVar("T")
 
 
 @dataclass(frozen=True)
@@ -45,6 +48,21 @@ class Welded:
     genus_defined: bool
 
 
+def _also_takes_rims(record: type[T]) -> type[T]:
+    """Let the constructor take `boundaries` under the name that release 1.0 gave it."""
+    initialize = record.__init__
+
+    @wraps(initialize)
+    def with_rims(self: T, *values: Any, **fields: Any) -> None:
+        if "rims" in fields:
+            fields["boundaries"] = fields.pop("rims")
+        initialize(self, *values, **fields)
+
+    record.__init__ = with_rims  # type: ignore[assignment, method-assign]
+    return record
+
+
+@_also_takes_rims
 @dataclass(frozen=True, eq=False)
 class Analysis:
     """All that `analyze` finds. Loose edges and loose vertices are defects, in no part.
