@@ -10,7 +10,7 @@ class UVReport(NamedTuple):
     """What one mesh's unwrap measured.
 
     `quality` covers all the meshes that share the texture; `faces_over` counts this one's.
-    If it `has_pins`, `quality` leaves out the pinned faces.
+    If it `has_pins`, the stretch, overlap and islands are those of the other faces.
     """
 
     stamp: int

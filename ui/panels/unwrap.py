@@ -44,16 +44,14 @@ def _draw_report(layout: Any, context: bpy.types.Context, report: UVReport) -> N
         note(column, context, f"{report.meshes} objects share the texture:")
     if report.has_pins:
         note(column, context, "Without the pinned faces:")
-    for label, value, is_poor in (
-        ("Stretch", stretch_text(quality.stretch), quality.stretch > report.max_stretch),
-        ("Overlap", percent(quality.overlap) if quality.overlap else "None", quality.overlap > 0),
-        ("Islands", f"{quality.islands:,}", False),
-        ("Texture Used", percent(quality.coverage, 0), False),
-    ):
-        row = column.split(factor=0.6)
-        row.alert = is_poor
-        row.label(text=label)
-        row.label(text=value)
+    is_over = quality.stretch > report.max_stretch
+    _draw_row(column, "Stretch", stretch_text(quality.stretch), is_over)
+    overlap = percent(quality.overlap) if quality.overlap else "None"
+    _draw_row(column, "Overlap", overlap, quality.overlap > 0)
+    _draw_row(column, "Islands", f"{quality.islands:,}")
+    if report.has_pins:
+        note(column, context, "With them:")
+    _draw_row(column, "Texture Used", percent(quality.coverage, 0))
     if report.faces_over:
         button = column.operator(
             MESH_OT_schnyder_select_stretched.bl_idname,
@@ -61,6 +59,13 @@ def _draw_report(layout: Any, context: bpy.types.Context, report: UVReport) -> N
             icon="RESTRICT_SELECT_OFF",
         )
         button.max_stretch = report.max_stretch
+
+
+def _draw_row(layout: Any, label: str, value: str, is_poor: bool = False) -> None:
+    row = layout.split(factor=0.6)
+    row.alert = is_poor
+    row.label(text=label)
+    row.label(text=value)
 
 
 class SCHNYDER_PT_unwrap_options(SidebarPanel):
