@@ -26,6 +26,7 @@ _COMMAND_LINE_WORDING = {
     "Use Compute to find flipped faces, and Fix to turn them.": "The command repair turns faces.",
     "Use Compute to find duplicate faces, and Fix to delete them.": "Run repair first.",
     "To keep them, undo, add a UV map, and unwrap into that.": "Bake or paint them anew.",
+    "; Edge > Clear Sharp smooths it.": ".",
     "use Fill Texture": "leave out --no-fill-texture",
 }
 

@@ -225,6 +225,7 @@ def _apply(obj: bpy.types.Object, snapshot: Snapshot, plan: _Plan) -> Closed:
         edit = MeshEdit(obj.data, snapshot.geometry)
         remaining = _write(edit, plan.closing, remaining)
         edit.write(obj.data)
+        left += edit.lost_bindings()
         update_report(obj)
         snapshot = take_snapshot(obj.data)
     store_handles(obj.data, snapshot, remaining, plan.metric)

@@ -15,19 +15,24 @@ _SAME = 1e-3
 _LEAST_COSINE = 0.7
 
 
-def shading_creases(mesh: Mesh, normals: Array, is_smooth: Array, target: Array) -> Array:
+def shading_creases(
+    mesh: Mesh, normals: Array, is_smooth: Array, welded: Array, target: Array
+) -> Array:
     """The edges that a weld would join to another, between smooth faces that shade differently.
 
-    `is_smooth` is by face. `target` is by edge: the edge that it merges into.
+    `is_smooth` is by face. `welded` is by vertex and `target` by edge: the one that it merges into.
     """
     edge, following = mesh.corner_edges(), next_corners(mesh.face_sizes)
     is_joined = np.bincount(target)[target] > 1
     sides = np.flatnonzero(is_smooth.repeat(mesh.face_sizes) & is_joined[edge] & (edge >= 0))
     joined = target[edge[sides]]
-    # Faces that agree run along their edge in opposite directions.
     other = sides[first_of_each(joined, len(target))[joined]]
-    at_tail = _are_apart(normals[sides], normals[following[other]])
-    at_head = _are_apart(normals[following[sides]], normals[other])
+    # Faces that agree run along their edge in opposite directions. A flipped face is compared as
+    # it will be once it is turned.
+    is_flipped = (welded[mesh.corner_verts[sides]] == welded[mesh.corner_verts[other]])[:, None]
+    tail, head = normals[other], normals[following[other]]
+    at_tail = _are_apart(normals[sides], np.where(is_flipped, -tail, head))
+    at_head = _are_apart(normals[following[sides]], np.where(is_flipped, -head, tail))
     return np.unique(joined[(at_tail | at_head) & (sides != other)])
 
 

@@ -91,6 +91,7 @@ class MeshInRepair:
     def __init__(self, edit: MeshEdit, analysis: Analysis) -> None:
         self._edit, self._analysis, self._original = edit, analysis, edit.geometry
         self._warnings: dict[str, list[str]] = {kind: [] for kind in _REMEDIES}
+        self._marked: Counter[str] = Counter()
         self._progress = 0.0
 
     def fix(self, kinds: Collection[str], max_edges: int) -> Steps[list[Repair]]:
@@ -143,9 +144,11 @@ class MeshInRepair:
         """Apply a remedy, and report its warnings under `kind`."""
         edit, start = self._edit, self._progress
         self._progress += _SHARE_OF_PROGRESS * (1 - start)
-        edit.warnings = self._warnings[kind]
+        edit.warnings, edit.marked = self._warnings[kind], 0
         yield from stage(_REMEDIES[remedy].apply(edit, elements), start, self._progress)
         yield self._progress
+        edit.warnings += edit.lost_bindings()
+        self._marked[kind] += edit.marked
         edit.settle()
         yield self._progress
         self._analysis = analyze(edit.geometry)
@@ -157,8 +160,13 @@ class MeshInRepair:
         welded = self._analysis.welded
         if kind == "holes" and left and welded and welded.holes < left:
             warnings.append("Some are only cracks between unwelded faces; weld those.")
-        message = " ".join([f"{verb} {counted(fixed, noun, plural)}{rest}", *warnings])
-        return Repair(kind, fixed, left, message, not left and not warnings)
+        sentences = [f"{verb} {counted(fixed, noun, plural)}{rest}", *warnings]
+        if marked := self._marked[kind]:
+            sentences.append(
+                f"Marked {counted(marked, 'edge')} sharp, so that the shading stays; "
+                "Edge > Clear Sharp smooths it."
+            )
+        return Repair(kind, fixed, left, " ".join(sentences), not left and not warnings)
 
 
 def _is_same(a: Mesh, b: Mesh) -> bool:

@@ -118,7 +118,11 @@ def _split_by_shape_keys(edit: MeshEdit, members: Array, first: Array) -> Steps[
         shapes[place] = [vertex[key][:] for key in keys]
 
     yield from for_each(range(len(members)), read)
-    moves = shapes - edit.geometry.positions[members, None]
+    names = edit.bm.verts.layers.shape.keys()
+    if edit.basis in names:
+        moves = shapes - shapes[:, [names.index(edit.basis)]]
+    else:
+        moves = shapes - edit.geometry.positions[members, None]
     tolerance = _KEY_TOLERANCE * np.abs(shapes[np.isfinite(shapes)]).max(initial=0)
     while len(apart := np.flatnonzero((np.abs(moves - moves[first]) > tolerance).any(axis=(1, 2)))):
         first[apart] = apart[first_equal(first[apart])]

@@ -43,9 +43,11 @@ def keep_shading_apart(edit: MeshEdit, targets: dict[str, Array]) -> Steps[list[
     there are any, `restore_normals` must follow.
     """
     mesh, bm, target = edit.geometry, edit.bm, targets["EDGE"]
+    welded = targets.get("POINT", indices(len(mesh.positions)))
     if not edit.has_custom_normals:
-        creases = shading_creases(mesh, *_read_shading(edit), target)
+        creases = shading_creases(mesh, *_read_shading(edit), welded, target)
         sharp = np.flatnonzero(np.isin(target, creases)).tolist()
+        edit.marked += len(creases) - len({target[i] for i in sharp if not bm.edges[i].smooth})
         yield from for_each(sharp, lambda index: setattr(bm.edges[index], "smooth", False))
     if not edit.has_packed_normals:
         return []
@@ -54,7 +56,6 @@ def keep_shading_apart(edit: MeshEdit, targets: dict[str, Array]) -> Steps[list[
     # At the tip of a crack, a fan's first and last edge become one. A third face ends a fan.
     keys, uses = np.unique(target[joined, None] * count + mesh.edges[joined], return_counts=True)
     changed = np.union1d(keys[uses > 1] % count, mesh.edges[joined][[e.is_manifold for e in edges]])
-    welded = targets.get("POINT", indices(len(mesh.positions)))
     fans = [bm.verts[index] for index in np.flatnonzero(np.isin(welded, welded[changed])).tolist()]
     if fans:
         yield from carry_normals(edit, fans)

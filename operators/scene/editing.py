@@ -17,6 +17,7 @@ from ...core.steps import Steps
 from ..refusal import RefusalError
 from ..state.wood_attributes import keeping_the_active_attribute
 from .attributes import holds_normals, read_values, write_values
+from .bindings import bindings_of
 from .geometry import has_packed_normals, read_geometry, scratch_mesh
 from .holders import Holder, read_holders, users_of, write_holders
 from .set_aside import SetAside, names_to_set_aside, put_back, set_aside, unsafe_matrices
@@ -43,7 +44,9 @@ class MeshEdit:
     geometry  `bm` as arrays, with its indices, as of the start or the last `settle`
     held      by hook or child object: its vertices
     groups    the names of the vertex groups
+    basis     the shape layer whose edits Blender has yet to pass on to the other keys, or ""
     warnings  what the edit could not keep, in sentences for the artist
+    marked    how many edges it marked sharp, so that the shading stays
     """
 
     def __init__(self, mesh: bpy.types.Mesh, geometry: Mesh) -> None:
@@ -54,6 +57,8 @@ class MeshEdit:
             map(holds_normals, mesh.attributes)
         )
         self.warnings: list[str] = []
+        self.basis, self.marked = "", 0
+        self._bindings, self._original = bindings_of(mesh), geometry
         users = users_of(mesh)
         self.groups = [group.name for obj in users[:1] for group in obj.vertex_groups]
         self._unsafe = unsafe_matrices(mesh)
@@ -63,6 +68,8 @@ class MeshEdit:
             self.bm = bmesh.from_edit_mesh(mesh).copy()
             if any(obj.mode == "EDIT" and obj.active_shape_key_index for obj in users):
                 self._move_to_reference_key(mesh)
+            elif mesh.shape_keys and mesh.shape_keys.use_relative:
+                self.basis = mesh.shape_keys.reference_key.name
         else:
             self.bm = self._load(mesh)
         self._hold(read_holders(mesh))
@@ -74,6 +81,12 @@ class MeshEdit:
                 f'With the matrix attribute "{self._unsafe[0]}", this would crash Blender in '
                 "Edit Mode; do it in Object Mode."
             )
+
+    def lost_bindings(self) -> list[str]:
+        """A warning for each modifier that the edit so far unbinds."""
+        now = {"POINT": len(self.bm.verts), "EDGE": len(self.bm.edges), "FACE": len(self.bm.faces)}
+        changed = {domain for domain, count in now.items() if count != self._original.count(domain)}
+        return [each.warning for each in self._bindings if changed.intersection(each.domains)]
 
     def shape_layers(self) -> list[Any]:
         """The layers that hold other positions for the vertices: the shape keys, and `own`."""
@@ -202,6 +215,7 @@ class MeshEdit:
             # A mesh has no place for the shape layers, or for the original indices.
             for vertex, source in zip(live.verts, self.bm.verts, strict=True):
                 vertex.copy_from(source)
+        _copy_uv_selection(self.bm, live)
         live.normal_update()
         bmesh.update_edit_mesh(mesh)
 
@@ -225,3 +239,16 @@ class MeshEdit:
                 f"{holder} cannot take on other vertices in Edit Mode; "
                 "undo, and do this in Object Mode."
             )
+
+
+def _copy_uv_selection(source: Any, target: Any) -> None:
+    """In Blender 5 it is no layer, and is lost when a mesh is added to an existing BMesh."""
+    if not hasattr(source, "uv_select_sync_valid"):
+        return
+    for old, new in zip(source.faces, target.faces, strict=True):
+        new.uv_select = old.uv_select
+        for place, corner in enumerate(old.loops):
+            if corner.uv_select_vert:
+                copy = new.loops[place]
+                copy.uv_select_vert, copy.uv_select_edge = True, corner.uv_select_edge
+    target.uv_select_sync_valid = source.uv_select_sync_valid

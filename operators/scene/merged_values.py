@@ -115,7 +115,8 @@ def _merge_weights_and_skin(edit: MeshEdit, target: Array, skin_is_read: bool) -
     merged = np.flatnonzero(target != indices(len(target))).tolist() if weights or skin else []
     pairs = [(vertices[index], vertices[target[index]]) for index in merged]
     unequal = (set(a[weights].items()) ^ set(b[weights].items()) for a, b in pairs if weights)
-    groups = {group for each in unequal for group, _ in each}
+    # A weight of 0 is as good as none.
+    groups = {group for each in unequal for group, weight in each if weight}
     labels = [f'the weights of "{name}"' for i, name in enumerate(edit.groups) if i in groups]
     for gone, kept in ((a[skin], b[skin]) for a, b in pairs if skin):
         kept.use_root |= gone.use_root

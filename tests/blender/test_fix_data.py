@@ -229,3 +229,69 @@ def test_a_fix_that_fails_midway_leaves_the_mesh_as_it_was(mode, monkeypatch):
         repair(obj, FIXABLE)
     assert content_of(obj) == before and "loose_vertices" in defects_of(obj)
     assert len(bpy.data.meshes) == 1
+
+
+@pytest.mark.parametrize(
+    ("kind", "is_target", "unbinds"),
+    [
+        ("unwelded_vertices", True, True),
+        ("unwelded_vertices", False, True),
+        ("handles", True, True),
+        ("holes", True, True),
+        ("holes", False, False),
+        ("flipped_faces", True, False),
+    ],
+)
+def test_a_modifier_that_comes_unbound_is_named(kind, is_target, unbinds):
+    obj, other = add_object(shape_for(kind)), add_shape(*shapes.torus(6, 4))
+    deformed, target = (other, obj) if is_target else (obj, other)
+    bpy.context.view_layer.objects.active = deformed
+    deformed.modifiers.new("Unbound", "SURFACE_DEFORM").target = target
+    deformed.modifiers.new("Follow", "SURFACE_DEFORM").target = target
+    target.modifiers.new("Triangulate", "TRIANGULATE")
+    bpy.ops.object.surfacedeform_bind(modifier="Follow")
+    assert deformed.modifiers["Follow"].is_bound
+    bpy.context.view_layer.objects.active = obj
+    warning = f'The modifier "Follow" of "{deformed.name}" must be bound again.'
+    said = mend(obj, kind)
+    assert (warning in said) == unbinds and "Unbound" not in said
+
+
+def test_a_weight_of_zero_is_no_loss():
+    obj = add_object(damaged("unwelded_vertices"))
+    obj.vertex_groups.new(name="Arm").add([0, 1, 2], 0, "REPLACE")
+    assert not mend(obj, "unwelded_vertices")
+
+
+def test_parts_that_were_just_moved_together_in_the_basis_are_welded():
+    square = np.array([(0, 0, 0), (1, 0, 0), (1, 1, 0), (0, 1, 0)])
+    obj = add_shape([*square, *square + np.array((2, 0, 0))], [[0, 1, 2, 3], [4, 5, 6, 7]])
+    obj.shape_key_add(name="Basis")
+    obj.shape_key_add(name="Lift").data[0].co.z = 1
+    bpy.ops.object.mode_set(mode="EDIT")
+    for vertex in list(bmesh.from_edit_mesh(obj.data).verts)[4:]:
+        vertex.co.x -= 1
+    assert not mend(obj, "unwelded_vertices", "EDIT")
+    lift = obj.data.shape_keys.key_blocks["Lift"]
+    assert sorted(point.co.x for point in lift.data) == [0, 0, 1, 1, 2, 2]
+
+
+@pytest.mark.parametrize("kind", ["loose_vertices", "holes"])
+def test_the_uv_selection_stays_in_edit_mode(kind):
+    def selection():
+        editable = bmesh.from_edit_mesh(obj.data)
+        corners = [corner for face in list(editable.faces)[:40] for corner in face.loops]
+        if bpy.app.version >= (5,):
+            return [(corner.uv_select_vert, corner.uv_select_edge) for corner in corners]
+        uvs = [corner[editable.loops.layers.uv.active] for corner in corners]
+        return [(uv.select, uv.select_edge) for uv in uvs]
+
+    obj = add_object(damaged(kind))
+    obj.data.uv_layers.new()
+    bpy.context.scene.tool_settings.use_uv_select_sync = False
+    bpy.ops.object.mode_set(mode="EDIT")
+    bpy.ops.mesh.select_all(action="SELECT")
+    bpy.ops.uv.select_all(action="SELECT")
+    assert selection() == [(True, True)] * 160
+    repair(obj, [kind])
+    assert selection() == [(True, True)] * 160

@@ -226,3 +226,14 @@ def test_repair_keeps_the_vertices_of_a_ply_with_normals(tmp_path, run):
     assert b"element vertex 8" in header and b"element face 6" in header
     written = np.frombuffer(body, "<f4", 48).reshape(8, 6)
     assert np.array_equal(written, np.float32(np.c_[positions, normals]))
+
+
+@pytest.mark.parametrize(("lift", "is_flipped", "marked"), [(0, 0, 0), (0, 1, 0), (1, 0, 1)])
+def test_weld_counts_the_edges_that_it_marks_sharp(lift, is_flipped, marked):
+    left = [(0, 0, 0), (0, 1, 0), (-1, 1, 0), (-1, 0, 0)]
+    right = [(0, 0, 0), (1, 0, lift), (1, 1, lift), (0, 1, 0)][:: -1 if is_flipped else 1]
+    obj = add_shape(left + right, [[0, 1, 2, 3], [4, 5, 6, 7]])
+    obj.data.shade_smooth()
+    (done,) = repair(obj, ["unwelded_vertices"])
+    assert values_of(obj, "edges", "use_edge_sharp").sum() == marked and done.is_clean
+    assert ("Marked 1 edge sharp, so that the shading stays" in done.message) == bool(marked)
