@@ -14,9 +14,10 @@ from .errors import FormatError
 from .mesh import DOMAINS, SceneObject
 from .records import Nesting, Record
 
-# Any file may take this many bytes, and a larger file this multiple of its size.
+# Any file may take this many bytes, and a larger file this multiple of its size. A regular grid of
+# objects, which packs as well as any real scene, takes about 13,000 times its size.
 _ALWAYS_ALLOWED = 1 << 30
-_ALLOWED_RATIO = 10_000
+_ALLOWED_RATIO = 15_000
 # Blender follows parents by recursion, and 30,000 overflow its stack.
 _MOST_ANCESTORS = 5_000
 

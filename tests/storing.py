@@ -41,10 +41,10 @@ def warnings_of(path, **options):
     return "\n".join(export_file(path, bpy.context.scene.objects, **options).warnings)
 
 
-def import_scene(folder, scene):
+def import_scene(folder, scene, **options):
     """The first object and the warnings, by way of a file."""
     (folder / "scene.gsw").write_bytes(encode_scene(scene, keep_order=True).data)
-    imported = import_file(folder / "scene.gsw", bpy.context.scene.collection)
+    imported = import_file(folder / "scene.gsw", bpy.context.scene.collection, **options)
     return imported.objects[0], "\n".join(imported.warnings)
 
 

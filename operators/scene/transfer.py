@@ -62,8 +62,8 @@ def export_steps(
     source = bpy.context.scene.session_uid
     yield 0.2
     encoded = yield from stage(encode_steps(scene, **options), 0.2, 1.0)
+    sentences = [*encoded.warnings, *warnings.sentences(), *_import_refusal(encoded.data)]
     write_atomically(path, encoded.data)
-    sentences = [*encoded.warnings, *warnings.sentences()]
     summary = _summary(encoded, is_whole=not sentences)
     if all(each.session_uid != source for each in bpy.data.scenes):
         sentences.append("The scene was deleted during the export; the file has it as it was.")
@@ -97,6 +97,15 @@ def import_steps(
     except FormatError as error:
         raise FormatError(f"Cannot read {path}. {error}") from error
     return Imported(objects, warnings.sentences())
+
+
+def _import_refusal(data: bytes) -> list[str]:
+    """So that the author learns of it, and not only whoever gets the file."""
+    try:
+        check_footprint(data)
+    except FormatError as error:
+        return [f'An import will say: "{error}"']
+    return []
 
 
 def _summary(encoded: EncodedFile, is_whole: bool) -> str:

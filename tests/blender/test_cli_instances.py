@@ -8,7 +8,7 @@ import pytest
 from commands import contents, run_fixture  # noqa: F401
 from schnyder_woods.core import footprint
 from schnyder_woods.core.records import Nest, expansion_of
-from storing import add, export
+from storing import add, export, warnings_of
 
 
 def add_nested(obj, levels):
@@ -83,7 +83,7 @@ def test_stl_has_hidden_and_mirrored_instances_with_their_outsides_out(run):
 def test_any_size_lifts_the_limit_on_a_small_file(command, run, monkeypatch):
     monkeypatch.setattr(footprint, "_ALWAYS_ALLOWED", 1 << 22)
     add_nested(add("cube"), 5)
-    export("a.gsw")
+    assert "An import will say" in warnings_of("a.gsw")
     status, _, messages = run(command, "a.gsw", "-o", "b.blend")
     assert status == 1 and "pass --any-size" in messages and list(contents()) == ["a.gsw"]
     assert run(command, "a.gsw", "-o", "b.blend", "--any-size")[0] == 0

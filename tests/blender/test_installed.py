@@ -141,12 +141,13 @@ def test_the_worker_starts_again_after_a_crash(wheel, tmp_path, monkeypatch):
     monkeypatch.setenv("PYTHONPATH", str(wheel))
     path = tmp_path / "a.obj"
     path.write_text(TETRAHEDRON)
+    options = {"recenter": False, "any_size": False}
     with closing(Worker()) as worker:
-        before = worker.ask("survey", str(path), {})
+        before = worker.ask("survey", str(path), options)
         worker._process.kill()
         with pytest.raises(ValueError, match=r"Blender crashed on .*a\.obj"):
-            worker.ask("survey", str(path), {})
-        assert worker.ask("survey", str(path), {}) == before
+            worker.ask("survey", str(path), options)
+        assert worker.ask("survey", str(path), options) == before
 
 
 def test_without_bpy_info_works_and_the_rest_says_what_to_install(wheel, tmp_path):

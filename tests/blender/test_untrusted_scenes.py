@@ -1,6 +1,7 @@
 """A file is untrusted: whatever its records say, it loads whole or not at all, and does no more."""
 
 import copy
+import itertools
 import os
 import shutil
 from pathlib import Path
@@ -138,6 +139,19 @@ def test_layers_count_towards_the_limit_and_any_size_lifts_it(kind, tmp_path, mo
     bpy.ops.import_mesh.schnyder(filepath=str(tmp_path / "scene.gsw"), any_size=True)
     obj = bpy.context.object
     assert len(obj.vertex_groups or obj.data.shape_keys.key_blocks) == 50
+
+
+def test_a_regular_grid_of_objects_is_within_the_limit():
+    """Such as the instances of geometry nodes. It is the most compact of real scenes."""
+    places = itertools.product(np.arange(-298.5, 299, 3).tolist(), repeat=2)
+    objects = [core.SceneObject("Cube", 0)] + [
+        core.SceneObject(f"Cube {index:05}", 1, 0, {"location": [x, y, 0]})
+        for index, (x, y) in enumerate(places, 1)
+    ]
+    scene = core.Scene([points(0), points(8)], objects, {"unit": 1})
+    data = core.encode_scene(scene).data
+    assert len(objects) == 40_001 and len(data) < 100_000
+    footprint.check_footprint(data)
 
 
 def test_a_chain_of_parents_that_could_overflow_blenders_stack_is_refused(tmp_path):

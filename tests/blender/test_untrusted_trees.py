@@ -69,7 +69,7 @@ def test_a_metallic_bsdf_is_metal_in_every_version(tmp_path):
 )
 def test_trees_beyond_the_limits_are_refused(tree, groups, cause, tmp_path):
     with pytest.raises(core.FormatError, match=cause):
-        import_scene(tmp_path, scene_with(tree, groups))
+        import_scene(tmp_path, scene_with(tree, groups), any_size=True)
     assert not any(inventory()) and not bpy.data.node_groups
 
 

@@ -55,7 +55,7 @@ def colors_of(obj):
 
 @needs_spaces
 @pytest.mark.parametrize("color", [RED, ORANGE])
-@pytest.mark.parametrize(("source", "target"), itertools.product(SPACES, repeat=2))
+@pytest.mark.parametrize(("source", "target"), list(itertools.product(SPACES, repeat=2)))
 def test_colors_are_those_that_append_gives(source, target, color, tmp_path):
     start_in(source)
     obj = add_colors(color)
