@@ -47,6 +47,7 @@ def load_mesh_file(
             add_meshes(file, losses, y_up=suffix == ".obj", wanted=normals)
         elif suffix == ".fbx":
             interchange.check_fbx_form(data)
+            interchange.check_fbx_size(data)
             _import("import_scene.fbx", path)
             interchange.check_fbx(data, _face_count(), losses)
         elif suffix == ".blend":
@@ -111,6 +112,7 @@ def _read(data: bytes, path: Path, recenter: bool, losses: Losses) -> MeshFile:
 def _load_gltf(data: bytes, path: Path, losses: Losses) -> None:
     if interchange.has_bom_or_is_utf16(data):
         raise ValueError("glTF must be UTF-8 with no byte-order mark. Save it that way")
+    interchange.check_gltf_size(data, path.parent)
     # glTF has to split vertices along UV seams, which would count as holes.
     _import("import_scene.gltf", path, merge_vertices=True, disable_bone_shape=True)
     gltf = interchange.Gltf(data, path.parent)
@@ -133,7 +135,10 @@ def _import(operator: str, path: Path, **arguments: Any) -> None:
         call(operator, filepath=str(path.absolute()), **arguments)
     except ValueError as error:
         remedies = (remedy for words, remedy in _REMEDIES.items() if words in str(error))
-        remedy = next(remedies, f"Check that it is a whole {path.suffix} file")
+        remedy = next(remedies, None)
+        if not remedy and operator == "import_scene.gltf":
+            remedy = interchange.refusal_remedy(read_input_file(path), path.parent)
+        remedy = remedy or f"Check that it is a whole {path.suffix} file"
         raise ValueError(f"{error}. {remedy}") from error
 
 

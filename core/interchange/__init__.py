@@ -10,14 +10,16 @@ Writing  `obj_writer`; `stl_writer`; or `joining`, `ply_choice` and `ply_writer`
 Both     `meshes` and `ply_fields` name the attributes, and `precision` converts the floats.
 
 Blender reads the other formats, and `gltf`, `fbx` and `mtl` compare the file with what it imported.
-`gltf_result` checks what Blender wrote. Both of the modules for glTF read through `gltf_file`.
+`gltf_limits` checks a file before that, and `gltf_result` what Blender wrote. All modules for glTF
+read through `gltf_file`.
 Whatever is not kept becomes a warning in `Losses`.
 """
 
-from .fbx import check_fbx, check_fbx_form, fbx_takes
+from .fbx import check_fbx, check_fbx_form, check_fbx_size, fbx_mesh_properties, fbx_takes
 from .gltf import check_gltf, lost_details
 from .gltf_file import Gltf
-from .gltf_result import correct_color_types, is_cut_image, missing_colors
+from .gltf_limits import check_gltf_size, refusal_remedy
+from .gltf_result import correct_color_types, is_cut_image, missing_colors, tinted_materials
 from .gzipped import unzip
 from .losses import Losses, quoted
 from .meshes import NORMALS, OBJ_GROUPS, PLY_HEADER, MeshFile, PlacedMesh, is_content
@@ -45,8 +47,11 @@ __all__ = [
     "changed_statements",
     "check_fbx",
     "check_fbx_form",
+    "check_fbx_size",
     "check_gltf",
+    "check_gltf_size",
     "correct_color_types",
+    "fbx_mesh_properties",
     "fbx_takes",
     "find_file",
     "has_bom_or_is_utf16",
@@ -66,8 +71,10 @@ __all__ = [
     "read_obj",
     "read_ply",
     "read_stl",
+    "refusal_remedy",
     "split_map",
     "texture_files",
+    "tinted_materials",
     "unzip",
     "with_texture_files",
     "write_obj",

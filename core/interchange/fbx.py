@@ -2,7 +2,8 @@
 
 import struct
 import zlib
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from contextlib import suppress
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -14,6 +15,10 @@ from .precision import largest_error, narrow, shortest_decimals, warn_of_roundin
 _MAGIC = b"Kaydara FBX Binary"
 _VERSION_START, _FIRST_NODE = 23, 27
 _OLDEST_READ, _FIRST_WITH_WIDE_OFFSETS = 7100, 7500
+# In bytes of unpacked arrays.
+_ALWAYS_ALLOWED, _LARGEST_RATIO = 40_000_000, 100
+_BLOCK_BYTES = 1 << 12
+_Inflate = Callable[[bytes], bytes]
 _SCALARS = {"B": "?", "C": "B", "Z": "b", "Y": "h", "I": "i", "L": "q", "F": "f", "D": "d"}
 _ARRAYS = {"b": "?", "c": "u1", "i": "<i4", "l": "<i8", "f": "<f4", "d": "<f8"}
 _READ_LAYERS = ("Normal", "UV", "Color", "Material", "Smoothing", "EdgeCrease", "Texture")
@@ -48,6 +53,28 @@ def check_fbx_form(data: bytes) -> None:
         raise ValueError(f"it is an ASCII FBX file, which Blender does not read. {remedy}")
     if data.startswith(_MAGIC) and len(data) >= _FIRST_NODE and _version(data) < _OLDEST_READ:
         raise ValueError(f"it is FBX {_version(data) / 1000:g}, too old for Blender. {remedy}")
+
+
+def check_fbx_size(data: bytes) -> None:
+    """Raises ValueError if its arrays unpack to over the limit, whatever lengths they declare."""
+    total, limit = 0, _ALWAYS_ALLOWED + _LARGEST_RATIO * len(data)
+
+    def measure(body: bytes) -> bytes:
+        nonlocal total
+        stream = zlib.decompressobj()
+        for start in range(0, len(body), _BLOCK_BYTES):
+            if total <= limit and not stream.eof:
+                total += len(stream.decompress(body[start : start + _BLOCK_BYTES]))
+        return b""
+
+    # The importer names what is wrong with a damaged file.
+    with suppress(struct.error, zlib.error, IndexError, ValueError, OverflowError, RecursionError):
+        _sections(data if data.startswith(_MAGIC) else b"", measure)
+    if total > limit:
+        raise ValueError(
+            f"it expands to more than {limit // 10**6:,} MB, the limit for a file of its size. "
+            "If you trust it, import it in Blender and save it as .blend"
+        )
 
 
 def check_fbx(data: bytes, faces_read: int, losses: Losses) -> None:
@@ -90,8 +117,15 @@ def fbx_takes(data: bytes) -> list[str]:
     return [_name(each) for each in objects if each.name == "AnimationStack"]
 
 
-def _sections(data: bytes) -> dict[str, list[_Node]]:
-    top = _nodes(data, _FIRST_NODE, len(data), _version(data) >= _FIRST_WITH_WIDE_OFFSETS)
+def fbx_mesh_properties(data: bytes) -> list[str]:
+    """The names of the properties of a file's meshes, once for each mesh."""
+    geometries = (each for each in _sections(data).get("Objects", []) if each.name == "Geometry")
+    tables = (each for mesh in geometries for each in mesh.children if each.name == "Properties70")
+    return [row.values[0] for table in tables for row in table.children]
+
+
+def _sections(data: bytes, inflate: _Inflate = zlib.decompress) -> dict[str, list[_Node]]:
+    top = _nodes(data, _FIRST_NODE, len(data), inflate)
     return {node.name: node.children for node in top}
 
 
@@ -132,23 +166,23 @@ def _version(data: bytes) -> int:
     return int.from_bytes(data[_VERSION_START:_FIRST_NODE], "little")
 
 
-def _nodes(data: bytes, position: int, limit: int, wide: bool) -> list[_Node]:
+def _nodes(data: bytes, position: int, limit: int, inflate: _Inflate) -> list[_Node]:
     """The nodes up to the limit, or up to the record of zeros that ends a list of them."""
-    header = struct.Struct("<QQQB" if wide else "<IIIB")
+    header = struct.Struct("<QQQB" if _version(data) >= _FIRST_WITH_WIDE_OFFSETS else "<IIIB")
     nodes = []
     while position + header.size <= limit:
         end, count, value_bytes, name_bytes = header.unpack_from(data, position)
-        if end <= position:
+        if not position < end <= limit:
             break
         start = position + header.size + name_bytes
         name = data[start - name_bytes : start].decode(errors="replace")
-        children = _nodes(data, start + value_bytes, end, wide)
-        nodes.append(_Node(name, list(_values(data, start, count)), children))
+        children = _nodes(data, start + value_bytes, end, inflate)
+        nodes.append(_Node(name, list(_values(data, start, count, inflate)), children))
         position = end
     return nodes
 
 
-def _values(data: bytes, position: int, count: int) -> Iterator[Any]:
+def _values(data: bytes, position: int, count: int, inflate: _Inflate) -> Iterator[Any]:
     for _ in range(count):
         code, position = chr(data[position]), position + 1
         if code in _SCALARS:
@@ -158,7 +192,7 @@ def _values(data: bytes, position: int, count: int) -> Iterator[Any]:
             _, deflated, size = struct.unpack_from("<III", data, position)
             position += 12 + size
             body = data[position - size : position]
-            yield np.frombuffer(zlib.decompress(body) if deflated else body, _ARRAYS[code])
+            yield np.frombuffer(inflate(body) if deflated else body, _ARRAYS[code])
         else:
             size = int.from_bytes(data[position : position + 4], "little")
             position += 4 + size

@@ -14,11 +14,11 @@ from .mtl import find_file
 
 _GLB_JSON_START, _GLB_CHUNK_HEADER = 20, 8
 _COMPONENTS = {5120: "i1", 5121: "u1", 5122: "<i2", 5123: "<u2", 5125: "<u4", 5126: "<f4"}
-_WIDTHS = {"SCALAR": 1, "VEC2": 2, "VEC3": 3, "VEC4": 4, "MAT4": 16}
+WIDTHS = {"SCALAR": 1, "VEC2": 2, "VEC3": 3, "VEC4": 4, "MAT4": 16}
 
 
 class Gltf:
-    """The JSON and buffers of a file. Blender has read or written it, so it is not checked."""
+    """The JSON and buffers of a file. They are not checked: Blender's importer does that."""
 
     def __init__(self, data: bytes, folder: Path) -> None:
         self._folder, self._buffers = folder, {}
@@ -42,15 +42,21 @@ class Gltf:
     def values(self, accessor_index: int) -> Array | None:
         """An accessor's values in their stored type, or None if they are compressed or sparse."""
         accessor = self.items("accessors")[accessor_index]
-        if "bufferView" not in accessor or "sparse" in accessor or accessor["type"] not in _WIDTHS:
+        if "bufferView" not in accessor or "sparse" in accessor or accessor["type"] not in WIDTHS:
             return None
         view = self.items("bufferViews")[accessor["bufferView"]]
         if view.get("extensions") or not (buffer := self._buffer(view["buffer"])):
             return None
-        dtype, width = np.dtype(_COMPONENTS[accessor["componentType"]]), _WIDTHS[accessor["type"]]
+        dtype, width = np.dtype(_COMPONENTS[accessor["componentType"]]), WIDTHS[accessor["type"]]
         offset = view.get("byteOffset", 0) + accessor.get("byteOffset", 0)
         strides = view.get("byteStride") or width * dtype.itemsize, dtype.itemsize
         return np.ndarray((accessor["count"], width), dtype, buffer, offset, strides)
+
+    def external_bytes(self) -> int:
+        """The size of the files that hold its buffers."""
+        uris = {each.get("uri") or "data:" for each in self.items("buffers")}
+        paths = (find_file(unquote(uri), self._folder) for uri in uris if uri[:5] != "data:")
+        return sum(path.stat().st_size for path in {each.resolve() for each in paths if each})
 
     def images(self) -> Iterator[bytes]:
         for image in self.items("images"):

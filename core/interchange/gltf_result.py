@@ -56,8 +56,7 @@ def missing_colors(gltf: Gltf, meshes: Iterable[Mesh]) -> list[str]:
     for primitive in gltf.primitives():
         for name, accessor in primitive["attributes"].items():
             if name.startswith(("COLOR", "_")) and (values := gltf.values(accessor)) is not None:
-                steps = np.iinfo(values.dtype).max if values.dtype.kind == "u" else 1
-                written.append(np.unique(values) / steps)
+                written.append(_fractions(np.unique(values)))
     linear = np.unique(np.concatenate(written))
     levels = np.unique(to_srgb(linear))
     missing = []
@@ -66,6 +65,21 @@ def missing_colors(gltf: Gltf, meshes: Iterable[Mesh]) -> list[str]:
         if not (_are_near(colors[:, :3], levels) and _are_near(colors[:, 3], linear)):
             missing.append(each.name)
     return missing
+
+
+def tinted_materials(gltf: Gltf) -> list[str]:
+    """The names of the materials that some primitive multiplies by colors other than white."""
+    names = []
+    for each in gltf.primitives():
+        if "material" in each and "COLOR_0" in each["attributes"]:
+            values = gltf.values(each["attributes"]["COLOR_0"])
+            if values is not None and (_fractions(values) < 1 - _COLOR_SLACK).any():
+                names.append(gltf.items("materials")[each["material"]].get("name", ""))
+    return names
+
+
+def _fractions(values: Array) -> Array:
+    return values / (np.iinfo(values.dtype).max if values.dtype.kind == "u" else 1)
 
 
 def _are_near(values: Array, ordered: Array) -> bool:
