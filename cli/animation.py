@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from typing import Any
 
 import bpy
+import numpy as np
 
 _WRITTEN_PATHS = (
     *("location", "scale", "rotation_euler", "rotation_quaternion", "rotation_axis_angle"),
@@ -44,6 +45,28 @@ def unwritten_actions(takes: list[str]) -> list[str]:
                 names.get(strip.action, set()).update((track.name, strip.name))
     parts = {*takes, *(part for take in takes for part in (take.partition("|")[2],))}
     return [action.name for action, own in names.items() if own.isdisjoint(parts)]
+
+
+def animates_bones() -> bool:
+    """Whether any action does, in use or not."""
+    curves = (curve for action in bpy.data.actions for curve in _all_curves(action))
+    return any(curve.data_path.startswith("pose.bones[") for curve in curves)
+
+
+def has_unkeyed_pose(obj: Any) -> bool:
+    """Whether a bone is moved from its rest position, by other than the object's own actions."""
+    if not obj.pose or obj.data.pose_position == "REST":
+        return False
+    curves = _curves(obj.animation_data) if obj.animation_data else ()
+    keyed = {curve.data_path.rpartition(".")[0] for curve in curves}
+    bones = (bone for bone in obj.pose.bones if bone.path_from_id() not in keyed)
+    return any(not np.allclose(bone.matrix_basis, np.eye(4), atol=1e-4) for bone in bones)
+
+
+def _all_curves(action: Any) -> Iterator[Any]:
+    strips = (strip for layer in getattr(action, "layers", ()) for strip in layer.strips)
+    bags = [bag for strip in strips for bag in strip.channelbags] or [action]
+    return (curve for bag in bags for curve in getattr(bag, "fcurves", ()))
 
 
 def _curves(animation: Any) -> Iterator[Any]:

@@ -1,13 +1,15 @@
 """Write FBX through Blender's exporter, with all that it can keep, and check the result."""
 
 import math
+from collections import Counter
 from itertools import pairwise
 from pathlib import Path
 from typing import Any
 
 import bpy
 
-from ..core.interchange import fbx_takes, quoted
+from ..core.interchange import fbx_mesh_properties, fbx_takes, quoted
+from ..operators.scene.custom_properties import is_add_on_setting
 from .animation import animated_blocks, unwritten_actions
 from .calls import call
 from .expansion import check_expansion, meshes_of
@@ -48,10 +50,25 @@ def export_fbx(draft: Path, objects: list[Any], warnings: list[str]) -> None:
         warnings.append(f"Not written to .fbx: the images {quoted(images)}.")
     for file in textures:
         file.unlink()
+    # The exporter applies modifiers to a copy of the mesh, which may lack them.
+    if keys := list(_mesh_properties(objects) - Counter(fbx_mesh_properties(data))):
+        warnings.append(f"Not written to .fbx: the meshes' custom properties {quoted(keys)}.")
     if not is_one_take and (lost := unwritten_actions(fbx_takes(data))):
         warnings.append(f"Not written to .fbx: the animations {quoted(lost)}.")
     if not is_one_take and sum(bool(obj.animation_data) for obj in objects) > 1:
         warnings.append("Its objects no longer move together: .fbx has a take for each of them.")
+
+
+def _mesh_properties(objects: list[Any]) -> Counter[str]:
+    """How many meshes and curves have each custom property. Groups have a warning already."""
+    kinds = bpy.types.Mesh, bpy.types.Curve
+    blocks = dict.fromkeys(obj.data for obj in objects if isinstance(obj.data, kinds))
+    return Counter(
+        name
+        for block in blocks
+        for name, value in block.items()
+        if not hasattr(value, "to_dict") and not is_add_on_setting(block, name)
+    )
 
 
 def _realize_geometry_instances() -> None:

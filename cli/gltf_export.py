@@ -12,9 +12,16 @@ from urllib.parse import unquote
 import bpy
 import numpy as np
 
-from ..core.interchange import Gltf, correct_color_types, is_cut_image, missing_colors, quoted
+from ..core.interchange import (
+    Gltf,
+    correct_color_types,
+    is_cut_image,
+    missing_colors,
+    quoted,
+    tinted_materials,
+)
 from ..operators.scene.attributes import name_of
-from .animation import unwritten_actions
+from .animation import animates_bones, has_unkeyed_pose, unwritten_actions
 from .calls import call
 from .conversion import mesh_with_attributes
 from .expansion import meshes_of
@@ -24,8 +31,6 @@ _OPTIONS = {
     **dict.fromkeys(("use_mesh_edges", "use_mesh_vertices", "export_attributes"), True),
     **dict.fromkeys(("export_extras", "export_cameras", "export_lights"), True),
     **dict.fromkeys(("export_all_influences", "use_active_scene"), True),
-    # By default, colors that no material reads go to COLOR_1, behind a white COLOR_0.
-    "export_vertex_color": "ACTIVE",
 }
 _LOGGERS = ("glTFImporter", "glTFImporter_errors")
 _IMAGE_FAILED = "Error while saving image"
@@ -33,7 +38,7 @@ _IMAGE_FAILED = "Error while saving image"
 _NEEDLESS_REMARKS = (
     *("Baking animation", "Armature must be the parent", "More than one shader node"),
     *("is not valid", "Unsupported light", "Image data is empty", "has no size"),
-    *("Draco", "MeshOpt"),
+    *("Draco", "MeshOpt", "The active Vertex Color will not be exported"),
 )
 _DEFAULT_NAME = re.compile(r"(UVMap|Color|Col|Attribute)(\.\d+)?")
 _WEIGHT_SLACK = 0.01
@@ -54,13 +59,18 @@ def export_gltf(draft: Path, objects: list[Any], copyright: str, warnings: list[
         names = quoted(image.name for image in tiled)
         warnings.append(f"Not written to {draft.suffix}: the packed UDIM images {names}.")
         bpy.data.batch_remove(tiled)
+    # Unless bones are animated, the pose is all that a file says of where they are.
+    is_at_rest = animates_bones()
+    if is_at_rest and (posed := [obj.name for obj in objects if has_unkeyed_pose(obj)]):
+        warnings.append(f"Not written to {draft.suffix}: the pose of {quoted(posed)}.")
     with _logged() as records:
         call(
             "export_scene.gltf",
             filepath=str(draft),
             export_format="GLB" if draft.suffix == ".glb" else "GLTF_SEPARATE",
-            # Without animation, the pose is all that a file says of where its bones are.
-            export_rest_position_armature=bool(bpy.data.actions),
+            export_rest_position_armature=is_at_rest,
+            export_reset_pose_bones=is_at_rest,
+            export_vertex_color=_source_of_colors(objects),
             export_copyright=copyright,
             **_OPTIONS,
         )
@@ -124,6 +134,11 @@ def _differences(result: Gltf, objects: list[Any], textures: list[Path], suffix:
         "the animations": unwritten_actions(takes),
     }
     warnings = [f"Not written to {suffix}: {what} {quoted(n)}." for what, n in lost.items() if n]
+    if tinted := [name for name in tinted_materials(result) if not _reads_colors(name)]:
+        warnings.append(
+            f"In {suffix}, vertex colors tint the materials {quoted(tinted)}, which do not read "
+            "them. Separate the mesh by material."
+        )
     if scaled := [obj.name for obj in objects if _has_unnormalized_weights(obj)]:
         warnings.append(
             f"The bone weights of {quoted(scaled)} were scaled to add up to 1, as glTF requires. "
@@ -132,6 +147,23 @@ def _differences(result: Gltf, objects: list[Any], textures: list[Path], suffix:
     if (unit := bpy.context.scene.unit_settings.scale_length) != 1:
         warnings.append(f"Not written to {suffix}: the unit of {unit:g} m. It will be read as 1 m.")
     return warnings
+
+
+def _source_of_colors(objects: list[Any]) -> str:
+    """COLOR_0 tints a material. With "MATERIAL", colors that it does not read go to COLOR_1.
+
+    That is chosen only if needed, as Blender 4.2 overlooks the colors of some unlit materials.
+    """
+    colored = (obj for obj in objects if obj.type == "MESH" and obj.data.color_attributes)
+    names = {slot.name for obj in colored for slot in obj.material_slots if slot.material}
+    return "ACTIVE" if all(map(_reads_colors, names)) else "MATERIAL"
+
+
+def _reads_colors(name: str) -> bool:
+    """For a material that is fitted to glTF. One that the exporter made up counts as reading."""
+    material = bpy.data.materials.get(name)
+    nodes = material.node_tree.nodes if material and material.node_tree else ()
+    return not material or any(node.type in ("VERTEX_COLOR", "ATTRIBUTE") for node in nodes)
 
 
 def _telling_names(mesh: Any) -> list[str]:

@@ -25,7 +25,9 @@ def apply_modifiers_to_keys(obj: Any) -> list[str]:
             rig.show_viewport = True
         if not shapes:
             return [key.name for key in keys.key_blocks[1:]]
-        obj.data, positions = shapes
+        old, (obj.data, positions) = obj.data, shapes
+        for name, value in old.items():
+            obj.data[name] = value
         _add_keys(obj, keys, positions)
     for modifier in modifiers:
         obj.modifiers.remove(modifier)

@@ -1,20 +1,16 @@
-"""What MTL, glTF and FBX lose of materials. Each holds some inputs of one Principled BSDF."""
+"""Fit materials to MTL, glTF or FBX, and name what that loses of them."""
 
+from collections import defaultdict
 from collections.abc import Iterator
 from typing import Any
 
 import bpy
 
+from ..core.interchange import quoted
 from .paths import GLTF_SUFFIXES
+from .shader_graph import TooManyNodesError
+from .shader_reduction import reduce_nodes
 
-# Blender's exporters for OBJ and FBX follow only these from the shader to an image.
-_PLAIN_NODES = {"OUTPUT_MATERIAL", "BSDF_PRINCIPLED", "TEX_IMAGE", "NORMAL_MAP", "REROUTE"}
-_PLAIN_NODES |= {"MAPPING", "TEX_COORD", "UVMAP"}
-# With these, glTF spells factors, channels, vertex colors, cut-outs and unlit materials.
-_GLTF_NODES = _PLAIN_NODES | {"MIX", "MIX_RGB", "MATH", "VECT_MATH", "RGB", "VALUE", "GROUP"}
-_GLTF_NODES |= {"SEPARATE_COLOR", "SEPRGB", "SEPXYZ", "COMBXYZ", "VERTEX_COLOR", "ATTRIBUTE"}
-_GLTF_NODES |= {"MIX_SHADER", "ADD_SHADER", "EMISSION", "BACKGROUND", "BSDF_TRANSPARENT"}
-_GLTF_NODES |= {"LIGHT_PATH", "VOLUME_ABSORPTION", "TANGENT", "GROUP_INPUT", "GROUP_OUTPUT"}
 # The inputs that switch a part of the shader on, and that the format lacks.
 _LOST_INPUTS = {
     ".obj": ("Subsurface Weight", "Thin Film Thickness"),
@@ -26,44 +22,50 @@ _LOST_INPUTS = {
 }
 
 
-def lost_in_materials(objects: list[Any], suffix: str) -> dict[str, list[str]]:
-    """Names, by what they are the names of."""
-    if suffix not in _LOST_INPUTS:
-        return {}
-    materials = dict.fromkeys(slot.material for obj in objects for slot in obj.material_slots)
-    known = _GLTF_NODES if suffix in GLTF_SUFFIXES else _PLAIN_NODES
-    lost: dict[str, list[str]] = {"shader nodes": [], "shader inputs": [], "generated images": []}
-    lost |= {"UDIM images": [], "material variants of": []}
-    for obj in objects if suffix not in GLTF_SUFFIXES else ():
-        if getattr(obj.data, "gltf2_variant_mesh_data", None):
+def fit_materials(objects: list[Any], suffix: str) -> list[str]:
+    """Leave only the nodes that the format's exporter understands. Returns warnings."""
+    is_gltf = suffix in GLTF_SUFFIXES
+    lost: dict[str, list[str]] = defaultdict(list)
+    # These include the materials that geometry nodes assign.
+    blocks = (each.original for each in bpy.context.evaluated_depsgraph_get().ids)
+    materials = [slot.material for obj in objects for slot in obj.material_slots]
+    materials += [each for each in blocks if isinstance(each, bpy.types.Material)]
+    for obj in objects:
+        variants = getattr(obj.data, "gltf2_variant_mesh_data", ())
+        if is_gltf:
+            materials += [each.material for each in variants]
+        elif variants:
             lost["material variants of"].append(obj.name)
-    for material in filter(None, materials):
-        for node in _used_nodes(material):
-            if node.type not in known:
-                lost["shader nodes"].append(f"{material.name}: {node.name}")
-            elif node.type == "TEX_IMAGE" and suffix not in GLTF_SUFFIXES:
-                if node.image and node.image.source == "TILED":
-                    lost["UDIM images"].append(node.image.name)
-                elif node.image and node.image.type != "IMAGE":
-                    lost["generated images"].append(node.image.name)
-            elif node.type == "BSDF_PRINCIPLED":
-                inputs = [name for name in _LOST_INPUTS[suffix] if _is_set(node.inputs[name])]
-                lost["shader inputs"] += [f"{material.name}: {name}" for name in inputs]
-    return lost
+    for material in filter(None, dict.fromkeys(materials)):
+        try:
+            nodes, passed_over = reduce_nodes(material, is_gltf)
+        except TooManyNodesError:
+            lost["shader nodes of"].append(material.name)
+            material.node_tree.links.clear()
+            continue
+        passed_over += [node.name for node in nodes if _has_lost_setting(node, suffix)]
+        lost["shader nodes"] += [f"{material.name}: {name}" for name in passed_over]
+        for what, name in (each for node in nodes for each in _lost_parts(node, material, suffix)):
+            lost[what].append(name)
+    return [f"Not written to {suffix}: the {what} {quoted(n)}." for what, n in lost.items() if n]
 
 
-def _used_nodes(material: Any) -> list[Any]:
-    """Those that lead to the output."""
-    has_nodes = material.node_tree and (bpy.app.version >= (5, 0) or material.use_nodes)
-    found = [material.node_tree.get_output_node("ALL")] if has_nodes else []
-    for node in filter(None, found):
-        found += [each for each in dict.fromkeys(_sources(node)) if each not in found]
-    return [node for node in found if node and not node.mute]
+def _has_lost_setting(node: Any, suffix: str) -> bool:
+    if node.type == "TEX_IMAGE":
+        return node.projection != "FLAT"
+    if node.type == "NORMAL_MAP":
+        return node.space != "TANGENT"
+    is_turned = node.type == "MAPPING" and any(node.inputs["Rotation"].default_value)
+    return is_turned and suffix in (".obj", ".ply")
 
 
-def _sources(node: Any) -> Iterator[Any]:
-    return (link.from_node for socket in node.inputs for link in socket.links)
-
-
-def _is_set(socket: Any) -> bool:
-    return socket.is_linked or socket.default_value != 0
+def _lost_parts(node: Any, material: Any, suffix: str) -> Iterator[tuple[str, str]]:
+    if node.type == "TEX_IMAGE" and node.image and suffix not in GLTF_SUFFIXES:
+        if node.image.source == "TILED":
+            yield "UDIM images", node.image.name
+        elif node.image.type != "IMAGE":
+            yield "generated images", node.image.name
+    elif node.type == "BSDF_PRINCIPLED":
+        for name in _LOST_INPUTS.get(suffix, ()):
+            if node.inputs[name].is_linked or node.inputs[name].default_value != 0:
+                yield "shader inputs", f"{material.name}: {name}"

@@ -7,12 +7,12 @@ import numpy as np
 
 from ..core import Attribute
 from ..core.interchange import NORMALS, is_content, is_sheared, is_too_far, quoted
+from ..operators.scene.custom_properties import is_add_on_setting
 from ..operators.scene.geometry import read_geometry
 from .animation import animated_blocks, unwritten_channels
 from .conversion import FORMAT_PROPERTIES, mesh_with_attributes
 from .expansion import meshes_of, reached_collections
 from .fbx_export import writes_creases
-from .material_omissions import lost_in_materials
 from .paths import GLTF_SUFFIXES, SCENE_SUFFIXES
 
 _Lost = dict[str, list[str]]
@@ -29,7 +29,6 @@ def omissions_in(suffix: str, objects: list[Any], hidden: list[Any]) -> list[str
     """The warnings for this format. The PLY and OBJ writers warn of lost attributes themselves."""
     meshes = meshes_of(objects)
     lost = _lost_of_objects(objects, suffix) | _lost_of_meshes(objects, meshes, suffix)
-    lost |= lost_in_materials(objects, suffix)
     if suffix in SCENE_SUFFIXES:
         lost |= _lost_in_scene_formats(objects, suffix == ".fbx")
         lost["hidden state of"] = [obj.name for obj in hidden]
@@ -108,7 +107,13 @@ def _lost_in_scene_formats(objects: list[Any], is_fbx: bool) -> _Lost:
     driven = (block for block in animated_blocks(objects) if block.animation_data.drivers)
     placed = set(bpy.context.scene.objects)
     rigs = (obj for obj in objects if obj.type == "ARMATURE" and obj not in placed)
+    skins = [(obj.name, m) for obj in objects for m in obj.modifiers if m.type == "ARMATURE"]
     return {
+        "Preserve Volume of": [name for name, each in skins if each.use_deform_preserve_volume],
+        "bone envelopes of": [name for name, each in skins if each.use_bone_envelopes],
+        "bending of the bones": [
+            each.name for each in bones if each.bone.use_deform and each.bone.bbone_segments > 1
+        ],
         "instanced armatures": [obj.name for obj in rigs if is_fbx],
         "shear of": [obj.name for obj in objects if is_sheared(np.array(obj.matrix_local))],
         "constraints of": [each.name for each in (*objects, *bones) if each.constraints],
@@ -179,9 +184,9 @@ def _box_corners(objects: list[Any]) -> Any:
 
 def _custom_keys(block: Any) -> list[str]:
     """The user's own custom properties."""
-    # Before Blender 5.0, the settings of add-ons are listed as custom properties too.
-    settings = ("cycles", *FORMAT_PROPERTIES, *block.bl_rna.properties.keys())
-    return sorted(set(block.keys()).difference(settings))
+    # The settings of Cycles stay in a file while that add-on is off.
+    keys = set(block.keys()).difference(("cycles", *FORMAT_PROPERTIES))
+    return sorted(key for key in keys if not is_add_on_setting(block, key))
 
 
 def _lost_attributes(source: Any, suffix: str) -> list[str]:

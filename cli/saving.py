@@ -13,6 +13,7 @@ from .conversion import FORMAT_PROPERTIES, placed_meshes, placed_triangles
 from .expansion import check_expansion, meshes_of, reached_collections, reached_objects
 from .fbx_export import export_fbx
 from .gltf_export import export_gltf
+from .material_omissions import fit_materials
 from .materials import base_color_image, library_of
 from .omissions import omissions_in
 from .paths import SCENE_SUFFIXES
@@ -34,15 +35,20 @@ def save_mesh_file(
         if draft.suffix == ".blend":
             _write_blend(draft)
             return []
+        # Linked data is read-only, and the writers rename and relink materials and images.
+        if bpy.data.libraries:
+            call("object.make_local", type="ALL")
         objects = reached_objects()
         hidden = _show_everything(objects)
         check_expansion(copies_meshes=draft.suffix not in SCENE_SUFFIXES)
         warnings = omissions_in(draft.suffix, objects, hidden)
+        if draft.suffix not in (".ply", ".stl"):
+            warnings += fit_materials(objects, draft.suffix)
         draft.parent.mkdir()
         if draft.suffix == ".obj":
             _write_obj(draft, path, keep_order, warnings)
         elif draft.suffix == ".ply":
-            _write_ply(draft, path, warnings)
+            _write_ply(draft, path, objects, warnings)
         elif draft.suffix == ".stl":
             draft.write_bytes(interchange.write_stl(placed_triangles()))
         else:
@@ -118,11 +124,13 @@ def _write_obj(draft: Path, path: Path, keep_order: bool, warnings: list[str]) -
     )
 
 
-def _write_ply(draft: Path, path: Path, warnings: list[str]) -> None:
+def _write_ply(draft: Path, path: Path, objects: list[Any], warnings: list[str]) -> None:
     placed = placed_meshes(y_up=False, joined=True)
     names = [name for each in placed for name in each.mesh.properties["materials"] if name]
-    images = [base_color_image(bpy.data.materials.get(name)) for name in names]
     header = str(placed[0].mesh.properties.get(PLY_HEADER, "")) if len(placed) == 1 else ""
+    if interchange.texture_files(header):
+        warnings += fit_materials(objects, ".ply")
+    images = [base_color_image(bpy.data.materials.get(name)) for name in names]
     if images and all(images) and len(images) == len(interchange.texture_files(header)):
         _add_textures(list(dict.fromkeys(images)), draft, path, warnings)
         files = [Path(image.filepath_raw).name for image in images]

@@ -31,7 +31,7 @@ _UNEDITED = {
 def read_custom(block: Any, warnings: Warnings) -> dict[str, Any]:
     values, edited = {}, {}
     for name in block.keys():  # noqa: SIM118 (a data-block is not iterable)
-        if _is_add_on_setting(block, name):
+        if is_add_on_setting(block, name):
             continue
         try:
             values[name] = _to_json(block[name], 0)
@@ -53,7 +53,7 @@ def write_custom(block: Any, record: Record, warnings: Warnings) -> None:
     edited = record.record("custom_ui")
     for stored_name, value in record.mapping("custom").items():
         name, settings = fitted_name(stored_name, SHORT_NAME, warnings), edited.mapping(stored_name)
-        if _is_add_on_setting(block, name):
+        if is_add_on_setting(block, name):
             warnings.add("Left out, since an add-on uses their names: custom properties {}.", name)
             continue
         try:
@@ -64,7 +64,7 @@ def write_custom(block: Any, record: Record, warnings: Warnings) -> None:
             _write_edited_settings(block, name, settings, warnings)
 
 
-def _is_add_on_setting(block: Any, name: str) -> bool:
+def is_add_on_setting(block: Any, name: str) -> bool:
     """Before Blender 5.0, these are kept among the custom properties."""
     registered = block.bl_rna.properties.get(name)
     return not hasattr(block, "bl_system_properties_get") and bool(
