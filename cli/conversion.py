@@ -19,7 +19,7 @@ from ..operators.scene.attributes import (
     read_attributes,
     read_values,
 )
-from ..operators.scene.geometry import read_geometry
+from ..operators.scene.geometry import read_corner_normals, read_geometry, read_triangles
 from ..operators.scene.write_scene import write_scene
 
 # The custom properties in which a mesh keeps details of the file that it came from.
@@ -125,9 +125,8 @@ def placed_triangles() -> list[tuple[Array, Array]]:
     parts: dict[int, tuple[Array, list[Array]]] = {}
     for obj, matrix in _shown_meshes():
         if (address := obj.data.as_pointer()) not in parts:
-            triangles = np.empty((len(obj.data.loop_triangles), 3), np.int32)
-            obj.data.loop_triangles.foreach_get("vertices", triangles.ravel())
-            parts[address] = read_geometry(obj.data).positions[triangles], []
+            mesh = read_geometry(obj.data)
+            parts[address] = mesh.positions[mesh.corner_verts[read_triangles(obj.data)]], []
         parts[address][1].append(matrix)
     return [(corners, np.array(matrices, np.float64)) for corners, matrices in parts.values()]
 
@@ -156,7 +155,5 @@ def _normals_of(source: Any) -> Attribute:
     free = source.attributes.get(NORMALS_NAME) if HAS_FREE_NORMALS else None
     if free and free.data_type == "FLOAT_VECTOR" and free.domain in ("POINT", "CORNER"):
         return Attribute(NORMALS, free.domain, read_values(free), "FLOAT_VECTOR")
-    vectors = np.empty((len(source.loops), 3), np.float32)
-    source.corner_normals.foreach_get("vector", vectors.ravel())
     # Blender stores custom normals in 16 bits, so further digits would only be noise.
-    return Attribute(NORMALS, "CORNER", vectors.round(5), "FLOAT_VECTOR")
+    return Attribute(NORMALS, "CORNER", read_corner_normals(source).round(5), "FLOAT_VECTOR")

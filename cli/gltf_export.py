@@ -21,6 +21,7 @@ from ..core.interchange import (
     tinted_materials,
 )
 from ..operators.scene.attributes import name_of
+from ..operators.scene.geometry import read_positions
 from .animation import animates_bones, has_unkeyed_pose, unwritten_actions
 from .calls import call
 from .conversion import mesh_with_attributes
@@ -94,8 +95,7 @@ def export_gltf(draft: Path, objects: list[Any], copyright: str, warnings: list[
 
 
 def _loses_to_validation(mesh: Any) -> bool:
-    faces, positions = len(mesh.polygons), np.empty(3 * len(mesh.vertices), np.float32)
-    mesh.vertices.foreach_get("co", positions)
+    faces, positions = len(mesh.polygons), read_positions(mesh)
     return mesh.validate() and (len(mesh.polygons) < faces or not np.isfinite(positions).all())
 
 

@@ -6,6 +6,7 @@ import bpy
 import numpy as np
 
 from ..core.arrays import Array
+from ..operators.scene.geometry import read_geometry
 
 _KEY_SETTINGS = ("slider_max", "slider_min", "value", "mute")
 
@@ -40,7 +41,7 @@ def _evaluated_shapes(obj: Any) -> tuple[Any, list[Array]] | None:
     before = obj.show_only_shape_key, obj.active_shape_key_index
     obj.show_only_shape_key = True
     meshes: list[Any] = []
-    positions = []
+    positions, first = [], None
     for index, key in enumerate(keys):
         obj.active_shape_key_index, was_muted, key.mute = index, key.mute, False
         evaluated = obj.evaluated_get(depsgraph := bpy.context.evaluated_depsgraph_get())
@@ -49,10 +50,13 @@ def _evaluated_shapes(obj: Any) -> tuple[Any, list[Array]] | None:
         )
         key.mute = was_muted
         meshes.append(mesh)
-        if len(mesh.vertices) != len(meshes[0].vertices) or _faces(mesh) != _faces(meshes[0]):
+        shape = read_geometry(mesh)
+        first = first or shape
+        if len(shape.positions) != len(first.positions):
             break
-        positions.append(np.empty(3 * len(mesh.vertices), np.float32))
-        mesh.vertices.foreach_get("co", positions[-1])
+        if not np.array_equal(shape.corner_verts, first.corner_verts):
+            break
+        positions.append(shape.positions.ravel())
         if index:
             bpy.data.meshes.remove(meshes.pop())
     obj.show_only_shape_key, obj.active_shape_key_index = before
@@ -60,12 +64,6 @@ def _evaluated_shapes(obj: Any) -> tuple[Any, list[Array]] | None:
         bpy.data.batch_remove(meshes)
         return None
     return meshes[0], positions
-
-
-def _faces(mesh: Any) -> bytes:
-    corners = np.empty(len(mesh.loops), np.int32)
-    mesh.loops.foreach_get("vertex_index", corners)
-    return corners.tobytes()
 
 
 def _add_keys(obj: Any, old: Any, positions: list[Array]) -> None:

@@ -8,7 +8,7 @@ import numpy as np
 from ..core import Attribute
 from ..core.interchange import NORMALS, is_content, is_sheared, is_too_far, quoted
 from ..operators.scene.custom_properties import is_add_on_setting
-from ..operators.scene.geometry import read_geometry
+from ..operators.scene.geometry import read_corner_normals, read_geometry, read_triangles
 from .animation import animated_blocks, unwritten_channels
 from .conversion import FORMAT_PROPERTIES, mesh_with_attributes
 from .expansion import meshes_of, reached_collections
@@ -161,10 +161,7 @@ def _has_loose_parts(source: Any) -> bool:
 def _has_bent_normals(source: Any) -> bool:
     if not source.has_custom_normals:
         return False
-    normals = np.empty((len(source.loops), 3), np.float32)
-    source.corner_normals.foreach_get("vector", normals.ravel())
-    corners = np.empty((len(source.loop_triangles), 3), np.int32)
-    source.loop_triangles.foreach_get("loops", corners.ravel())
+    normals, corners = read_corner_normals(source), read_triangles(source)
     mesh = read_geometry(source)
     a, b, c = mesh.positions[mesh.corner_verts[corners.T]].astype(np.float64)
     flat = np.cross(b - a, c - a)

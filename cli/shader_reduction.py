@@ -5,6 +5,7 @@ from typing import Any
 import bpy
 import numpy as np
 
+from ..operators.scene.materials.node_types import NODES_ARE_OPTIONAL
 from .shader_graph import Port, ShaderGraph
 from .shader_patterns import CONSTANT, Patterns, Role
 
@@ -19,7 +20,7 @@ def reduce_nodes(material: Any, is_gltf: bool) -> tuple[list[Any], list[str]]:
     Raises TooManyNodesError before any link is changed.
     """
     tree = material.node_tree
-    if not tree or (bpy.app.version < (5, 0) and not material.use_nodes):
+    if not tree or (NODES_ARE_OPTIONAL and not material.use_nodes):
         return [], []
     engines = ["EEVEE", "CYCLES"][:: -1 if bpy.context.scene.render.engine == "CYCLES" else 1]
     outputs = list(dict.fromkeys(filter(None, map(tree.get_output_node, engines))))

@@ -4,7 +4,6 @@ import zlib
 from typing import Any, NamedTuple
 
 import bpy
-import numpy as np
 from bpy.props import EnumProperty, IntProperty
 
 from ..core.analysis import DEFECT_KINDS, analyze
@@ -17,7 +16,7 @@ from .refusal import RefusalError
 from .repairs import FIXABLE, MeshInRepair, Repair
 from .scene.attributes import read_attributes
 from .scene.editing import MeshEdit
-from .scene.geometry import readable
+from .scene.geometry import read_key_positions, readable
 from .state.snapshot import Snapshot
 from .targets import SelectionOption
 
@@ -121,7 +120,5 @@ def _data_stamp(mesh: Any) -> object:
         arrays = {each.name: each.values for each in read_attributes(source, Warnings())}
     stamp = [(name, zlib.crc32(values)) for name, values in sorted(arrays.items())]
     for key in mesh.shape_keys.key_blocks if mesh.shape_keys else ():
-        points = np.empty(3 * len(key.points), np.float32)
-        key.points.foreach_get("co", points)
-        stamp.append((key.name, zlib.crc32(points)))
+        stamp.append((key.name, zlib.crc32(read_key_positions(key))))
     return mesh.is_editmode, stamp

@@ -3,7 +3,6 @@
 from collections.abc import Iterator
 from typing import Any
 
-import numpy as np
 from bmesh.types import BMEdge, BMFace, BMVert
 
 from ...core.analysis import counted
@@ -12,7 +11,7 @@ from ...core.mending import crossing_faces
 from ...core.steps import Steps, stage
 from ..scene.edited_normals import carry_normals, keep_fans_apart, restore_normals
 from ..scene.editing import PLAIN_LAYERS, MeshEdit
-from ..scene.geometry import read_geometry
+from ..scene.geometry import read_geometry, read_triangles
 
 
 def fill_holes(edit: MeshEdit, edges: Array) -> Steps[None]:
@@ -47,8 +46,7 @@ def _is_a_face(vertices: list[BMVert], side: BMEdge) -> bool:
 def _count_crossing(edit: MeshEdit) -> Steps[int]:
     """How many new faces meet a face with which they share no vertex."""
     with edit.as_mesh() as source:
-        mesh, triangles = read_geometry(source), np.empty((len(source.loop_triangles), 3), np.int32)
-        source.loop_triangles.foreach_get("loops", triangles.view(np.uint32).ravel())
+        mesh, triangles = read_geometry(source), read_triangles(source)
     return len((yield from crossing_faces(mesh, triangles, edit.geometry.count("FACE"))))
 
 

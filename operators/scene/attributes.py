@@ -56,12 +56,12 @@ _SEAMS = "uv_seam"
 _SEAMS_IN_BLENDER = _SEAMS if bpy.app.version >= (4, 4) else ".uv_seam"
 
 # Followed by the name of a UV map. Every version of Blender cuts the whole to this many bytes.
-_PINS = ".pn."
+PINS = ".pn."
 _LONGEST_PINS = 67
 
 # The domain and type that Blender assumes for these names, without checking.
 _BUILT_IN = {
-    _PINS: ("CORNER", "BOOLEAN"),
+    PINS: ("CORNER", "BOOLEAN"),
     "material_index": ("FACE", "INT"),
     "sharp_face": ("FACE", "BOOLEAN"),
     "sharp_edge": ("EDGE", "BOOLEAN"),
@@ -90,6 +90,17 @@ def read_attributes(mesh: bpy.types.Mesh, warnings: Warnings) -> list[Attribute]
         name = _SEAMS if name == _SEAMS_IN_BLENDER else name
         attributes.append(Attribute(name, source.domain, values, kind))
     return attributes
+
+
+def read_freestyle_marks(mesh: Any) -> list[Attribute]:
+    """Empty from Blender 5.0 on, where they are attributes like any other."""
+    found = []
+    for domain, elements in (("EDGE", mesh.edges), ("FACE", mesh.polygons)):
+        if len(elements) and hasattr(elements[0], "use_freestyle_mark"):
+            marks = np.empty(len(elements), bool)
+            elements.foreach_get("use_freestyle_mark", marks)
+            found.append(Attribute(f"freestyle_{domain.lower()}", domain, marks, "BOOLEAN"))
+    return found
 
 
 def name_of(attribute: Any) -> str:
@@ -125,8 +136,8 @@ def write_attributes(mesh: bpy.types.Mesh, attributes: list[Attribute], warnings
     """Check attributes from a file, and add them. Pins follow a UV map whose name is shortened."""
     pins_names: dict[str, dict[str, None]] = defaultdict(dict)
     for uv_map in filter(_is_uv_map, attributes):
-        pins = _PINS + layer_name(uv_map.name, True, warnings)
-        pins_names[_cut(_PINS + uv_map.name, _LONGEST_PINS)][_cut(pins, _LONGEST_PINS)] = None
+        pins = PINS + layer_name(uv_map.name, True, warnings)
+        pins_names[_cut(PINS + uv_map.name, _LONGEST_PINS)][_cut(pins, _LONGEST_PINS)] = None
     for attribute in attributes:
         as_pins = pins_names.get(_cut(checked_name(attribute.name), _LONGEST_PINS))
         for name in as_pins or [layer_name(attribute.name, _is_uv_map(attribute), warnings)]:
@@ -186,7 +197,7 @@ def _create(mesh: Any, name: str, kind: str, domain: str, warnings: Warnings) ->
         kind = _SUBSTITUTE_TYPES[kind]
         warnings.add("This Blender lacks the type of the attributes {}; they have another.", name)
     wanted = _SEAMS_IN_BLENDER if name == _SEAMS else name
-    required = _BUILT_IN.get(_PINS if name.startswith(_PINS) else name, (domain, kind))
+    required = _BUILT_IN.get(PINS if name.startswith(PINS) else name, (domain, kind))
     taken = _is_reserved(name) or (NORMALS_ARE_AN_ATTRIBUTE and name == NORMALS_NAME)
     is_usable = not taken and required == (domain, kind)
     for candidate in (wanted, f"_{name}") if is_usable else (f"_{name}",):

@@ -11,7 +11,7 @@ from typing import Any
 import bpy
 
 from ...core.arrays import Array
-from .attributes import write_values
+from .attributes import PINS, write_values
 from .geometry import readable
 from .uvs import active_uv_name, read_pins, read_uvs
 
@@ -43,7 +43,7 @@ def _keep_only_map(copy: Any, name: str) -> None:
     copy.uv_layers.active = copy.uv_layers.new()
     short = active_uv_name(copy)
     write_values(copy.attributes[short], uvs)
-    write_values(copy.attributes.new(f".pn.{short}", "BOOLEAN", "CORNER"), pins)
+    write_values(copy.attributes.new(PINS + short, "BOOLEAN", "CORNER"), pins)
 
 
 @contextmanager

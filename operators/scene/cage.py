@@ -11,7 +11,7 @@ import bpy
 import numpy as np
 
 from ...core.arrays import Array
-from .geometry import readable
+from .geometry import read_key_positions, readable
 
 
 def cage_of(obj: Any, positions: Array) -> Array:
@@ -28,15 +28,12 @@ def cage_of(obj: Any, positions: Array) -> Array:
 
 def _mixed(keys: Any) -> Array:
     """From the first key, which Blender shows even where the mesh's vertices differ."""
-
-    def points(key: Any) -> Array:
-        values = np.empty((len(key.data), 3), np.float32)
-        key.data.foreach_get("co", values.ravel())
-        return values
-
     active = [key for key in keys.key_blocks[1:] if key.value and not key.mute]
-    offsets = (key.value * (points(key) - points(key.relative_key)) for key in active)
-    return sum(offsets, points(keys.reference_key))
+    offsets = (
+        key.value * (read_key_positions(key) - read_key_positions(key.relative_key))
+        for key in active
+    )
+    return sum(offsets, read_key_positions(keys.reference_key))
 
 
 def _skinned(obj: Any, rig: Any, positions: Array) -> Array:

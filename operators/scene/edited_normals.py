@@ -22,7 +22,7 @@ from ...core.steps import Steps, in_sequence
 from ...core.surface import degenerate_faces
 from .attributes import NORMALS_NAME, read_values
 from .editing import MeshEdit, for_each
-from .geometry import read_geometry, scratch_mesh
+from .geometry import read_corner_normals, read_geometry, scratch_mesh
 
 _CARRIER = ".schnyder_normals"
 # A stored vector this near to the wanted one, on every axis, is left as it is.
@@ -162,12 +162,10 @@ def _read_shading(edit: MeshEdit) -> tuple[Array, Array]:
     mesh = edit.geometry
     normals = np.zeros((mesh.count("CORNER"), 3), np.float32)
     with _without_collapsed_faces(edit.bm, mesh) as (scratch, is_sound):
-        vectors = np.empty((len(scratch.loops), 3), np.float32)
-        scratch.corner_normals.foreach_get("vector", vectors.ravel())
+        normals[is_sound.repeat(mesh.face_sizes)] = read_corner_normals(scratch)
         flat = scratch.attributes.get("sharp_face")
         is_smooth = is_sound.copy()
         is_smooth[is_sound] = ~read_values(flat) if flat else True
-    normals[is_sound.repeat(mesh.face_sizes)] = vectors
     return normals, is_smooth
 
 

@@ -9,7 +9,6 @@ from typing import Any, TypeVar
 
 import bmesh
 import bpy
-import numpy as np
 from bmesh.types import BMesh, BMVert
 
 from ...core import Mesh
@@ -18,7 +17,13 @@ from ..refusal import RefusalError
 from ..state.wood_attributes import keeping_the_active_attribute
 from .attributes import holds_normals, read_values, write_values
 from .bindings import bindings_of
-from .geometry import has_packed_normals, read_geometry, scratch_mesh
+from .geometry import (
+    has_packed_normals,
+    read_geometry,
+    read_key_positions,
+    read_positions,
+    scratch_mesh,
+)
 from .holders import Holder, read_holders, users_of, write_holders
 from .set_aside import SetAside, names_to_set_aside, put_back, set_aside, unsafe_matrices
 
@@ -163,10 +168,8 @@ class MeshEdit:
 
     def _keep_positions(self, mesh: Any) -> None:
         """Converting a BMesh gives the mesh the reference key's positions, which may differ."""
-        own = read_values(mesh.attributes["position"])
-        reference = np.empty_like(own)
-        mesh.shape_keys.reference_key.points.foreach_get("co", reference.ravel())
-        if own.tobytes() != reference.tobytes():
+        own = read_positions(mesh)
+        if own.tobytes() != read_key_positions(mesh.shape_keys.reference_key).tobytes():
             write_values(mesh.attributes.new(_OWN_POSITIONS, "FLOAT_VECTOR", "POINT"), own)
             self._has_own_positions = True
 

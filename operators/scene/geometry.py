@@ -29,7 +29,7 @@ def readable(mesh: bpy.types.Mesh) -> Iterator[bpy.types.Mesh]:
 def readable_at(mesh: bpy.types.Mesh, positions: Array) -> Iterator[bpy.types.Mesh]:
     """`readable`, with its vertices at these positions, on which Blender's triangles depend."""
     with readable(mesh) as source:
-        if _read_positions(source).tobytes() == positions.tobytes():
+        if read_positions(source).tobytes() == positions.tobytes():
             yield source
             return
         moved: Any = source.copy()
@@ -90,15 +90,34 @@ def read_geometry(mesh: bpy.types.Mesh) -> Mesh:
     # The property is unsigned, and Blender converts to an array of any other type item by item.
     mesh.polygons.foreach_get("loop_start", starts.view(np.uint32))
     return Mesh(
-        _read_positions(mesh),
+        read_positions(mesh),
         sizes_of(starts, len(mesh.loops)),
         _read(mesh, ".corner_vert", "value", (len(mesh.loops), 1), np.int32),
         _read(mesh, ".edge_verts", "value", (len(mesh.edges), 2), np.int32),
     )
 
 
-def _read_positions(mesh: bpy.types.Mesh) -> Array:
+def read_positions(mesh: bpy.types.Mesh) -> Array:
     return _read(mesh, "position", "vector", (len(mesh.vertices), 3), np.float32)
+
+
+def read_key_positions(key: Any) -> Array:
+    positions = np.empty((len(key.points), 3), np.float32)
+    key.points.foreach_get("co", positions.ravel())
+    return positions
+
+
+def read_triangles(mesh: bpy.types.Mesh) -> Array:
+    """Blender's own triangulation of the faces, as three corner indices each."""
+    triangles = np.empty((len(mesh.loop_triangles), 3), np.int32)
+    mesh.loop_triangles.foreach_get("loops", triangles.view(np.uint32).ravel())
+    return triangles
+
+
+def read_corner_normals(mesh: bpy.types.Mesh) -> Array:
+    normals = np.empty((len(mesh.loops), 3), np.float32)
+    mesh.corner_normals.foreach_get("vector", normals.ravel())
+    return normals
 
 
 def _read(

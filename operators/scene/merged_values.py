@@ -13,7 +13,14 @@ from ...core.interchange import NORMALS
 from ...core.mending import differs, strongest
 from ...core.records import Warnings
 from ...core.steps import Steps, in_sequence
-from .attributes import NORMALS_NAME, holds_normals, read_attributes, read_values
+from .attributes import (
+    NORMALS_NAME,
+    PINS,
+    holds_normals,
+    read_attributes,
+    read_freestyle_marks,
+    read_values,
+)
 from .editing import MeshEdit, for_each
 
 _FREESTYLE_EDGE, _SKIN = "freestyle_edge", "skin_modifier_radius"
@@ -25,7 +32,7 @@ _MARKS = {
 }
 # By the start of an attribute's name. Other names that start with a dot are not the artist's data.
 _LABELS = {
-    ".pn.": "UV pins",
+    PINS: "UV pins",
     ".sculpt_face_set": "face sets",
     ".sculpt_mask": "the sculpt mask",
     "freestyle_face": "Freestyle face marks",
@@ -41,14 +48,7 @@ def read_mergeable(edit: MeshEdit) -> list[Attribute]:
         free = source.attributes.get(NORMALS_NAME)
         if free and holds_normals(free) and free.domain == "POINT":
             attributes.append(Attribute(NORMALS_NAME, "POINT", read_values(free)))
-        # Before Blender 5.0 these are not attributes.
-        for domain, elements in (("EDGE", source.edges), ("FACE", source.polygons)):
-            if len(elements) and hasattr(elements[0], "use_freestyle_mark"):
-                marks = np.empty(len(elements), bool)
-                elements.foreach_get("use_freestyle_mark", marks)
-                attributes.append(
-                    Attribute(f"freestyle_{domain.lower()}", domain, marks, "BOOLEAN")
-                )
+        attributes += read_freestyle_marks(source)
     # Normals on corners go with their face.
     return [each for each in attributes if (each.name, each.domain) != (NORMALS, "CORNER")]
 

@@ -19,6 +19,7 @@ from .attributes import (
     read_values,
     write_values,
 )
+from .geometry import read_corner_normals
 
 PACKED = "PACKED_NORMAL"
 VECTORS = "NORMAL"
@@ -38,9 +39,7 @@ def read_normals(source: Any, mesh: Mesh, exact: bool) -> None:
     elif stored and exact:
         normals = Attribute("", "CORNER", read_values(stored), PACKED)
     else:
-        vectors = np.empty((len(source.loops), 3), np.float32)
-        source.corner_normals.foreach_get("vector", vectors.ravel())
-        vectors = np.rint(np.nan_to_num(vectors).clip(-1, 1) * _UNIT)
+        vectors = np.rint(np.nan_to_num(read_corner_normals(source)).clip(-1, 1) * _UNIT)
         normals = Attribute("", "CORNER", vectors.astype(np.int16), VECTORS)
     mesh.attributes.append(normals)
     # Angles of zero stand for Blender's own normals, in any order.

@@ -2,9 +2,8 @@
 
 from typing import Any
 
-import numpy as np
-
 from ...core.records import Warnings
+from .attributes import read_freestyle_marks
 
 
 def warn_of_object(obj: Any, modifiers_applied: bool, warnings: Warnings) -> None:
@@ -37,10 +36,5 @@ def warn_of_mesh(source: Any, name: str, warnings: Warnings) -> None:
     """Warn of the layers that are not attributes, and so are not stored."""
     if source.skin_vertices:
         warnings.add("Not stored: the skin radii of {}.", name)
-    for elements in (source.edges, source.polygons):
-        # From Blender 5.0 on they are attributes, and stored.
-        if len(elements) and hasattr(elements[0], "use_freestyle_mark"):
-            marks = np.empty(len(elements), bool)
-            elements.foreach_get("use_freestyle_mark", marks)
-            if marks.any():
-                warnings.add("Not stored: the Freestyle marks of {}.", name)
+    if any(marks.values.any() for marks in read_freestyle_marks(source)):
+        warnings.add("Not stored: the Freestyle marks of {}.", name)

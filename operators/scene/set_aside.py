@@ -11,12 +11,11 @@ import bpy
 import numpy as np
 
 from ...core import Attribute
+from ...core.records import SHORT_NAME
 from .attributes import read_values, write_values
 
 _MATRIX = "FLOAT4X4"
 _STAND_IN = "Schnyder stand-in"
-# In bytes. It leaves room for the prefix with which a UV map names its pins.
-_LONGEST_NAME = 63
 
 
 class SetAside(NamedTuple):
@@ -34,7 +33,7 @@ def unsafe_matrices(mesh: bpy.types.Mesh) -> list[str]:
 
 def names_to_set_aside(mesh: bpy.types.Mesh) -> list[str]:
     names = mesh.attributes.keys() if bpy.app.version >= (5, 1) else []
-    too_long = [name for name in names if len(name.encode()) > _LONGEST_NAME and name[0] != "."]
+    too_long = [name for name in names if len(name.encode()) > SHORT_NAME and name[0] != "."]
     return list(dict.fromkeys(unsafe_matrices(mesh) + too_long))
 
 

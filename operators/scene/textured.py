@@ -6,6 +6,7 @@ from typing import Any
 import bpy
 
 from ...core.interchange import quoted
+from .holders import users_of
 
 # The nodes of groups that enclose a node, from the outermost.
 Groups = tuple[Any, ...]
@@ -19,7 +20,7 @@ def images_on_map(mesh: bpy.types.Mesh, name: str, slots: set[int]) -> set[str]:
     """
     # Whatever names no map reads the one that renders.
     names = {name, ""} if mesh.uv_layers[name].active_render else {name}
-    users: list[Any] = [obj for obj in bpy.data.objects if obj.data == mesh]
+    users: list[Any] = users_of(mesh)
     materials = {
         obj.material_slots[min(slot, len(obj.material_slots) - 1)].material
         for obj in users

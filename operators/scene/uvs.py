@@ -8,19 +8,16 @@ import numpy as np
 
 from ...core import Mesh
 from ...core.arrays import Array, owners_of, starts_of
+from ...core.records import SHORT_NAME
 from ...core.seams import creases
 from ...core.surface import surface_of
 from ...core.unwrap import MeshInput, input_of
 from ..refusal import RefusalError
 from ..state.wood_attributes import keeping_the_active_attribute, refresh
-from .attributes import read_values, write_values
-from .geometry import read_geometry, readable, readable_at
+from .attributes import PINS, read_values, write_values
+from .geometry import read_geometry, read_triangles, readable, readable_at
 from .lengths import linear_part, scaled_positions
 from .textured import images_on_map
-
-# In bytes. Each Blender shortens the name of a longer map's pins in its own way, so those are read
-# corner by corner, which is slow.
-_LONGEST_PLAIN_NAME = 63
 
 
 def read_input(obj: bpy.types.Object, geometry: Mesh, **preferences: Any) -> MeshInput:
@@ -36,8 +33,6 @@ def input_from(
 
     A face is pinned if all its corners are.
     """
-    triangles = np.empty((len(source.loop_triangles), 3), np.int32)
-    source.loop_triangles.foreach_get("loops", triangles.ravel())
     uvs = read_uvs(source, name)
     pins = read_pins(source, name) & np.isfinite(uvs).all(axis=1)
     is_pinned = np.logical_and.reduceat(pins, starts_of(geometry.face_sizes))
@@ -49,7 +44,7 @@ def input_from(
         return input_of(
             geometry,
             positions=positions,
-            triangles=triangles,
+            triangles=read_triangles(source),
             pinned=(is_pinned, uvs),
             **preferences,
         )
@@ -75,9 +70,10 @@ def read_pins(source: Any, name: str) -> Array:
     pins = np.zeros(len(source.loops), bool)
     if not len(pins) or name not in source.uv_layers:
         return pins
-    if len(name.encode()) > _LONGEST_PLAIN_NAME:
+    if len(name.encode()) > SHORT_NAME:
+        # Slow, but each Blender shortens the name of such a map's pins in its own way.
         source.uv_layers[name].data.foreach_get("pin_uv", pins)
-    elif attribute := source.attributes.get(f".pn.{name}"):
+    elif attribute := source.attributes.get(PINS + name):
         attribute.data.foreach_get("value", pins)
     return pins
 

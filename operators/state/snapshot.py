@@ -11,6 +11,7 @@ import numpy as np
 from ...core import Mesh
 from ...core.arrays import Array
 from ..scene.geometry import edit_mesh_copy, has_modifiers, read_evaluated, read_geometry, readable
+from ..scene.holders import users_of
 from .wood_attributes import read_colors
 
 # The attribute's name depends on Blender's version.
@@ -102,7 +103,7 @@ def _use_basis(mesh: bpy.types.Mesh, positions: Array) -> None:
         if len(points := mesh.shape_keys.reference_key.points) == len(positions) > 0:
             points.foreach_get("co", positions.ravel())
         return
-    editor = next((o for o in bpy.data.objects if o.data == mesh and o.mode == "EDIT"), None)
+    editor = next((obj for obj in users_of(mesh) if obj.mode == "EDIT"), None)
     if editor is None or not editor.active_shape_key_index or not len(positions):
         return
     with edit_mesh_copy(mesh) as copy:
