@@ -8,8 +8,8 @@ from ..arrays import Array
 from .losses import Losses
 from .words import excerpt, floats, word_blocks
 
-_HEADER_BYTES = 80
-_FACET = np.dtype([("normal", "<f4", 3), ("corners", "<f4", (3, 3)), ("attribute", "<u2")])
+HEADER_BYTES = 80
+FACET = np.dtype([("normal", "<f4", 3), ("corners", "<f4", (3, 3)), ("attribute", "<u2")])
 # What a program leaves in the header when it writes to a pipe, and cannot go back to fill it in.
 _UNKNOWN_COUNTS = (0, 2**32 - 1)
 _CUT_SHORT = "it ends before its last triangle does. Fetch or export it again"
@@ -30,12 +30,12 @@ _STATEMENT = re.compile(
 
 def binary_facets(data: bytes, losses: Losses) -> tuple[Array, Array]:
     """Raises ValueError, with a clause that names the cause."""
-    count = int.from_bytes(data[_HEADER_BYTES : _HEADER_BYTES + 4], "little")
-    body = memoryview(data)[_HEADER_BYTES + 4 :]
-    present, spare = divmod(len(data) - _HEADER_BYTES - 4, _FACET.itemsize)
+    count = int.from_bytes(data[HEADER_BYTES : HEADER_BYTES + 4], "little")
+    body = memoryview(data)[HEADER_BYTES + 4 :]
+    present, spare = divmod(len(data) - HEADER_BYTES - 4, FACET.itemsize)
     if present < 0 or (present and spare if count in _UNKNOWN_COUNTS else present < count):
         raise ValueError(_CUT_SHORT)
-    facets = np.frombuffer(body, _FACET, present)
+    facets = np.frombuffer(body, FACET, present)
     if present != count and (count in _UNKNOWN_COUNTS or (not spare and _are_real(facets[count:]))):
         losses.geometry.append(
             f"Its header gives the number of triangles as {count:,}, but it holds {present:,}. All "
@@ -47,7 +47,7 @@ def binary_facets(data: bytes, losses: Losses) -> tuple[Array, Array]:
         losses.other.append(
             "Not stored: the attribute bytes of its triangles, which may be colors."
         )
-    found = re.findall("COLOR(?==)|MATERIAL(?==)", data[:_HEADER_BYTES].decode("latin-1"))
+    found = re.findall("COLOR(?==)|MATERIAL(?==)", data[:HEADER_BYTES].decode("latin-1"))
     losses.not_stored("the {} in its header", found)
     if rest := len(body) - facets.nbytes:
         losses.geometry.append(

@@ -5,10 +5,10 @@ from collections.abc import Iterable
 import numpy as np
 
 from ..arrays import Array
+from .stl_facets import FACET, HEADER_BYTES
 
 _TRIANGLES_AT_ONCE = 1 << 18
-_TITLE = b"Schnyder Woods".ljust(80, b"\0")
-_FACET = np.dtype([("normal", "<f4", 3), ("corners", "<f4", (3, 3)), ("spare", "<u2")])
+_TITLE = b"Schnyder Woods".ljust(HEADER_BYTES, b"\0")
 
 
 def write_stl(parts: Iterable[tuple[Array, Array]]) -> bytes:
@@ -35,7 +35,7 @@ def _placed(corners: Array, matrices: Array) -> Array:
 @np.errstate(all="ignore")
 def _facets(corners: Array) -> Array:
     normals = np.cross(corners[:, 1] - corners[:, 0], corners[:, 2] - corners[:, 0])
-    facets = np.zeros(len(corners), _FACET)
+    facets = np.zeros(len(corners), FACET)
     facets["normal"] = np.nan_to_num(normals / np.linalg.norm(normals, axis=1, keepdims=True))
     facets["corners"] = corners
     return facets
