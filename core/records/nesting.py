@@ -52,11 +52,11 @@ class Nesting:
         for children, members in zip(self.children, self.members, strict=True):
             instanced = [self.instanced[member] for member in members]
             nests.append(Nest(children, [i for i in instanced if i is not None], len(members)))
-        check_nesting(nests, error)
-        return expansion_of(nests, [len(nests) - 1]).objects
+        return check_nesting(nests, error)[-1]
 
 
-def check_nesting(nests: list[Nest], error: type[ValueError]) -> None:
+def check_nesting(nests: list[Nest], error: type[ValueError]) -> list[int]:
+    """Returns, by collection, how many objects it shows, with all that its instances add."""
     graph = _graph(nests)
     try:
         order = list(TopologicalSorter(graph).static_order())
@@ -75,6 +75,7 @@ def check_nesting(nests: list[Nest], error: type[ValueError]) -> None:
         ):
             if count > limit:
                 raise error(f"There are over {limit:,} {what}; store the scene in smaller parts.")
+    return placements
 
 
 def expansion_of(nests: list[Nest], instanced: list[int]) -> Expansion:

@@ -68,17 +68,19 @@ def sentences(
     if quality.mirrored_faces and not stray:
         mirrored = f"The texture is mirrored on {counted(quality.mirrored_faces, 'face')}."
         report.append(("WARNING", f"{mirrored} {why_mirrored(rest, quality)}".rstrip()))
-    faces = f" {counted(len(rest.mesh.face_sizes), 'face')}" if pinned_faces else ""
+    faces = counted(len(rest.mesh.face_sizes), "face")
     # Beside pinned faces, the new ones take those faces' density, however little that covers.
     faults = shortcomings(quality, options.max_stretch, judges_coverage=not pinned_faces)
     if not faults:
-        return [*report, ("INFO", f"Unwrapped{faces}: {summary(quality)}.")]
+        subject = f"Unwrapped {faces}" if pinned_faces else "Unwrapped"
+        return [*report, ("INFO", f"{subject}: {summary(quality)}.")]
     if shortcomings(quality, options.max_stretch, judges_coverage=False):
         cause = stray or why_distorted(rest, quality)
     else:
         gaps = quality.islands * unwrapped.margin**2
         cause = stray or why_empty(rest, unwrapped.uvs, gaps, options.fill_texture)
-    verdict = f"Poor UV map{faces and ' on'}{faces}: {' and '.join(faults)} ({summary(quality)})."
+    subject = f"Poor UV map on {faces}" if pinned_faces else "Poor UV map"
+    verdict = f"{subject}: {' and '.join(faults)} ({summary(quality)})."
     return [*report, ("WARNING", f"{verdict} {cause}")]
 
 

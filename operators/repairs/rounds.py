@@ -89,7 +89,7 @@ class MeshInRepair:
     """An edit, its latest analysis, and by kind the warnings of the remedies so far."""
 
     def __init__(self, edit: MeshEdit, analysis: Analysis) -> None:
-        self._edit, self._analysis, self._original = edit, analysis, edit.geometry
+        self._edit, self._analysis = edit, analysis
         self._warnings: dict[str, list[str]] = {kind: [] for kind in _REMEDIES}
         self._marked: Counter[str] = Counter()
         self._progress = 0.0
@@ -127,7 +127,7 @@ class MeshInRepair:
         return [self._outcome("holes", filled, wanted - filled)]
 
     def write(self, mesh: bpy.types.Mesh) -> None:
-        if not _is_same(self._original, self._edit.geometry):
+        if not _is_same(self._edit.original, self._edit.geometry):
             self._edit.write(mesh)
 
     def _rebuild_faces_in_the_way(self, kind: str) -> Steps[None]:

@@ -47,6 +47,7 @@ class MeshEdit:
 
     bm        the copy to edit. With shape keys, its vertices lie where the reference key has them.
     geometry  `bm` as arrays, with its indices, as of the start or the last `settle`
+    original  `geometry` as of the start
     held      by hook or child object: its vertices
     groups    the names of the vertex groups
     basis     the shape layer whose edits Blender has yet to pass on to the other keys, or ""
@@ -63,7 +64,7 @@ class MeshEdit:
         )
         self.warnings: list[str] = []
         self.basis, self.marked = "", 0
-        self._bindings, self._original = bindings_of(mesh), geometry
+        self._bindings, self.original = bindings_of(mesh), geometry
         users = users_of(mesh)
         self.groups = [group.name for obj in users[:1] for group in obj.vertex_groups]
         self._unsafe = unsafe_matrices(mesh)
@@ -90,7 +91,7 @@ class MeshEdit:
     def lost_bindings(self) -> list[str]:
         """A warning for each modifier that the edit so far unbinds."""
         now = {"POINT": len(self.bm.verts), "EDGE": len(self.bm.edges), "FACE": len(self.bm.faces)}
-        changed = {domain for domain, count in now.items() if count != self._original.count(domain)}
+        changed = {domain for domain, count in now.items() if count != self.original.count(domain)}
         return [each.warning for each in self._bindings if changed.intersection(each.domains)]
 
     def shape_layers(self) -> list[Any]:
