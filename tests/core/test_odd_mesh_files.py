@@ -1,41 +1,15 @@
-"""OBJ, MTL, PLY and STL as other programs write them, cut short, or padded to cost memory."""
+"""OBJ, MTL, PLY and STL as other programs write them, whole or cut short."""
 
-import gzip
-import tracemalloc
 
 import numpy as np
 import pytest
-from mesh_files import (
-    CORNERS,
-    FACES,
-    ORDERS,
-    ascii_stl,
-    binary_stl,
-    ply_file,
-    tetrahedron,
-)
-from schnyder_woods.core import interchange
-from schnyder_woods.core.interchange import Losses, find_file, parse_mtl, split_map, unzip
+from mesh_files import CORNERS, FACES, ORDERS, binary_stl, ply_file, tetrahedron
+from reading import PLY, STL, TRIANGLE, read, shape
+from schnyder_woods.core.interchange import find_file, parse_mtl, split_map
 
-TRIANGLE = b"v 0 0 0\nv 1 0 0\nv 0 1 0\nf 1 2 3\n"
-PLY = ply_file(tetrahedron(), "ascii")
-STL = ascii_stl()
 # The faces of a strip, the last of which ends in an index of two digits.
 STRIP = [[n, n + 1, n + 2] for n in range(38)]
 POINTS = [[n / 4, n % 2, 0.125] for n in range(40)]
-
-
-def read(suffix, data):
-    """The first mesh, if any, and all warnings as one text."""
-    losses = Losses()
-    if interchange.is_text(data, f".{suffix}"):
-        data = interchange.plain_text(data, losses.geometry)
-    meshes = getattr(interchange, f"read_{suffix}")(data, "a", losses).meshes
-    return meshes[0] if meshes else None, " ".join(losses.geometry + losses.other)
-
-
-def shape(mesh):
-    return mesh.positions.tolist(), mesh.corner_verts.tolist()
 
 
 def attribute(mesh, name):
@@ -282,94 +256,3 @@ def test_a_texture_is_found_in_another_case(tmp_path):
     (tmp_path / "Maps").mkdir()
     (tmp_path / "Maps/Oak.png").write_text("oak")
     assert find_file("MAPS\\OAK.PNG", tmp_path).read_text() == "oak"
-
-
-def refusal(function, *arguments):
-    with pytest.raises(ValueError) as error:
-        function(*arguments)
-    return str(error.value)
-
-
-def peak_memory(action):
-    tracemalloc.start()
-    try:
-        return action(), tracemalloc.get_traced_memory()[1]
-    finally:
-        tracemalloc.stop()
-
-
-@pytest.mark.parametrize(
-    ("suffix", "data", "before", "padding"),
-    [
-        *(
-            ("obj", TRIANGLE, b"f", padding)
-            for padding in (b"\n", b" \r\n", b"#\n", b"#\xe9\n", b"# a", b" ", b"\\\n", b"lod 1\n")
-        ),
-        ("obj", TRIANGLE, b"f", b"g a\no b\nusemtl c\ns 1\ng\no\nusemtl\nmtllib d\n"),
-        ("ply", PLY, b"element", b"\n"),
-        *(("ply", PLY, b"3 0 2 1", padding) for padding in (b"\n", b"#\n", b"comment\n", b" ")),
-        *(("stl", STL, b"facet", padding) for padding in (b"\n", b"solid\n", b"color 1\n")),
-    ],
-    ids=lambda value: repr(value[:8]),
-)
-def test_padding_costs_only_copies_of_its_bytes(suffix, data, before, padding):
-    """The cost of more padding, so that the fixed cost of a block of text cancels out."""
-    peaks, step = [], 140_000
-    for size in (step, 2 * step):
-        padded = data.replace(before, padding * (size // len(padding)) + b"\n" + before, 1)
-        (mesh, _), peak = peak_memory(lambda padded=padded: read(suffix, padded))
-        assert shape(mesh) == shape(read(suffix, data)[0])
-        peaks.append(peak)
-    assert peaks[1] - peaks[0] < 5 * step
-
-
-@pytest.mark.parametrize("form", ORDERS)
-@pytest.mark.parametrize("element", [b"vertex", b"face"])
-def test_a_huge_count_in_a_small_ply_costs_nothing(element, form):
-    data = ply_file(tetrahedron(), form).replace(element + b" 4", element + b" 2000000000")
-    error, peak = peak_memory(lambda: refusal(read, "ply", data))
-    assert "ends before" in error and peak < 1e6
-
-
-def test_a_ply_cannot_ask_for_attributes_without_end():
-    lists = {f"list ushort uchar a{n}": [[0] * 256] * 4 for n in range(16)}
-    assert "more than 4,096" in refusal(read, "ply", ply_file(tetrahedron(lists)))
-
-
-@pytest.mark.parametrize(
-    ("suffix", "data"), [("obj", TRIANGLE), ("ply", PLY), ("stl", STL)], ids=len
-)
-def test_blank_lines_in_a_gzipped_file_cost_nothing(suffix, data):
-    # Gzip files may be joined end to end.
-    packed = gzip.compress(data) + gzip.compress(b"\n" * 10**6) * 100
-    (mesh, warnings), peak = peak_memory(lambda: read(suffix, unzip(packed, f".{suffix}")))
-    assert shape(mesh) == shape(read(suffix, data)[0]) and not warnings and peak < 1e7
-
-
-@pytest.mark.parametrize(
-    ("suffix", "start", "filling"),
-    [
-        (".obj", TRIANGLE, b"v 0 0 0\n"),
-        (".obj", TRIANGLE, b"# filler"),
-        (".stl", binary_stl(0), bytes(8)),
-        # In a binary file, blanks are data.
-        (".ply", ply_file(tetrahedron()), b" " * 8),
-    ],
-    ids=["vertices", "comment", "stl", "ply"],
-)
-def test_a_gzipped_file_is_refused_at_its_limit(suffix, start, filling):
-    packed = gzip.compress(start) + gzip.compress(filling * 125_000) * 40
-    error, peak = peak_memory(lambda: refusal(unzip, packed, suffix))
-    assert "more than 8 MB" in error and peak < 1.2e7
-
-
-def test_a_larger_gzipped_file_may_expand_further():
-    data = np.random.default_rng(0).bytes(100_000) + bytes(9_000_000)
-    assert unzip(gzip.compress(data), ".stl") == data
-
-
-def test_a_gzipped_file_that_is_cut_or_altered_is_refused():
-    packed = gzip.compress(STL)
-    for data in (*(packed[:n] for n in range(1, len(packed))), packed[:-8] + bytes(8)):
-        with pytest.raises(ValueError, match="not a whole gzip file"):
-            unzip(data, ".stl")
