@@ -7,8 +7,9 @@ and the module `info` formats the report.
 
 Loading and saving use `conversion` for the core's readers and writers, `calls` for Blender's, and
 `materials` and `textures`. Before saving, `expansion` limits what instances may become, and
-`omissions` warns of what the format lacks, with `animation` and `material_omissions`. Blender's
-exporters run in `gltf_export` and `fbx_export`, which uses `keyed_modifiers`.
+`omissions` warns of what the format lacks, with `animation` and `material_omissions`.
+`shader_reduction` cuts a material's `shader_graph` down to the `shader_patterns` that Blender's
+exporters understand. Those run in `gltf_export` and in `fbx_export`, which uses `keyed_modifiers`.
 `drafts` makes writing atomic, and `signals` lets it clean up when the command is stopped.
 """
 

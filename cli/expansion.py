@@ -8,7 +8,7 @@ import bpy
 from ..core.records import Expansion, Nest, expansion_of
 
 MAX_INSTANCES = 250_000
-# Vertices and face corners. So many copies of all meshes come on top, however large those are.
+# The limit on copied vertices and face corners is this number, plus ten copies of every mesh.
 MAX_COPIED_ELEMENTS, _FREE_COPIES = 20_000_000, 10
 
 

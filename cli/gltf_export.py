@@ -49,13 +49,13 @@ def export_gltf(draft: Path, objects: list[Any], copyright: str, warnings: list[
     """The textures are beside the draft. Those that the result does not refer to are deleted."""
     textures = {file: file.read_bytes() for file in sorted(draft.parent.iterdir())}
     meshes = meshes_of(objects)
-    # The exporter would do this without a word.
+    # The exporter drops invalid geometry too, but does not report it.
     if invalid := [mesh.name for mesh in meshes if _loses_to_validation(mesh)]:
         warnings.append(
             f"Not written to {draft.suffix}: the repeated or invalid faces and positions of "
             f"{quoted(invalid)}."
         )
-    # The exporter fails on these.
+    # The exporter fails on packed UDIM images.
     if tiled := [each for each in bpy.data.images if each.source == "TILED" and each.packed_files]:
         names = quoted(image.name for image in tiled)
         warnings.append(f"Not written to {draft.suffix}: the packed UDIM images {names}.")

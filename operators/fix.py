@@ -35,7 +35,7 @@ _TOOLTIPS = {
 
 
 class _Fixed(NamedTuple):
-    """`stamp` is that of the mesh as the work found it."""
+    """`stamp` is the mesh's `_data_stamp` from before the fix."""
 
     work: MeshInRepair
     repairs: list[Repair]
@@ -99,7 +99,7 @@ class MESH_OT_schnyder_fix(SelectionOption, Job):
     def apply(
         self, obj: bpy.types.Object, mesh: bpy.types.Mesh, snapshot: Snapshot, result: _Fixed
     ) -> None:
-        # The fixed copy replaces all of the mesh's data, so it would undo another's change.
+        # The fixed copy replaces all of the mesh's data, and would erase any edit made meanwhile.
         if _data_stamp(mesh) != result.stamp:
             raise RefusalError("The mesh changed during Fix; run it again.")
         result.work.write(mesh)

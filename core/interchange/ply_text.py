@@ -82,7 +82,7 @@ class TextBody:
             raise IndexError
         if len(short):
             raise ValueError(f"row {short[0] + 1:,} has fewer values than its header lists")
-        # One long row among others is damage, where several are the habit of a program.
+        # A single long row means damage. Several mean that the header omits a property.
         if len(long) == 1 < element.count:
             raise ValueError(f"row {long[0] + 1:,} has more values than its header lists")
         if len(long):

@@ -12,8 +12,8 @@ from .losses import Losses
 from .words import excerpt
 
 _TAIL_BYTES = 4096
-# So many lines of one layout make it the file's habit. A heuristic: a box has six faces.
-_LINES_OF_A_HABIT = 7
+# If this many lines share a layout, the next should too. It is more than the six faces of a box.
+_LINES_ALIKE = 7
 _INTEGER_PART = re.compile(rb"(?<![.\d])[-+]?\d+")
 
 
@@ -36,7 +36,7 @@ def warn_if_cut(
 
 def _stops_early(last: bytes, before: list[bytes]) -> bool:
     """Whether the line lacks numbers or decimals that those before have, or part of a corner."""
-    words, lines = _layout(last), [_layout(line) for line in before[-_LINES_OF_A_HABIT:]]
+    words, lines = _layout(last), [_layout(line) for line in before[-_LINES_ALIKE:]]
     if len(words) < 2 or words[0] in (b"o", b"g", b"usemtl"):
         return False
     if words[0] == b"f" and _begins(words[-1], words[-2]):
@@ -47,7 +47,7 @@ def _stops_early(last: bytes, before: list[bytes]) -> bool:
         each for each in lines if (each[:1] == words[:1] if is_obj else len(each) == len(words))
     )
     ends = [b" ".join(each[len(words) - 1 :]) for each in alike]
-    return len(ends) == _LINES_OF_A_HABIT and len(set(ends)) == 1 and _begins(words[-1], ends[0])
+    return len(ends) == _LINES_ALIKE and len(set(ends)) == 1 and _begins(words[-1], ends[0])
 
 
 def _layout(line: bytes) -> list[bytes]:

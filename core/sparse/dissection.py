@@ -12,7 +12,8 @@ from ..graphs.components import least_connected
 _LEAF_SIZE = 20
 # A node with more edges than this across a bisection goes into the separator for all of them.
 _HUB_DEGREE = 4
-# In roots of its cell's size. An evenly divided ball needs about 2.
+# A separator is large if it has over this many times the square root of its cell's nodes. On an
+# evenly meshed sphere the factor is about 2.
 _LARGE_SEPARATOR = 4
 
 

@@ -15,7 +15,8 @@ _SAMPLES_ACROSS = 1024
 _NO_AREA = 1e-9
 # A face that the map collapses counts as scaled by this much, and not infinitely.
 _LEAST_SCALE = 1e-3
-# The mean scale is at least this share of the largest, even if the map collapses every face.
+# Scales are divided by their mean, which is 0 if the map collapses every face. So the mean is
+# kept above this share of the largest scale.
 _LEAST_MEAN = 1e-30
 # The factor within which a scale counts as even; see `UVQuality.even`.
 _EVEN = 1.25

@@ -9,12 +9,12 @@ from .causes import stray_vertex, why_distorted, why_empty, why_mirrored
 from .inputs import MeshInput, joined, without_pinned
 from .measure import UVQuality
 
-# Less overlap than this is a few texels, where slivers round the wrong way.
+# A smaller overlap is a few texels, and comes from rounding on very thin faces.
 _MOST_OVERLAP = 1e-4
 _LEAST_COVERAGE = 0.1
-# Of the new faces, as a share of the pinned faces' texel density.
+# The new faces should have at least this share of the pinned faces' texel density.
 _LEAST_DENSITY = 0.9
-# A larger stretch says only that faces have collapsed.
+# A larger stretch means that faces have collapsed, and its exact figure says nothing more.
 _MOST_STRETCH = 10
 
 
@@ -69,7 +69,7 @@ def sentences(
         mirrored = f"The texture is mirrored on {counted(quality.mirrored_faces, 'face')}."
         report.append(("WARNING", f"{mirrored} {why_mirrored(rest, quality)}".rstrip()))
     faces = counted(len(rest.mesh.face_sizes), "face")
-    # Beside pinned faces, the new ones take those faces' density, however little that covers.
+    # New faces match the density of pinned ones, so with pins a low coverage is no fault.
     faults = shortcomings(quality, options.max_stretch, judges_coverage=not pinned_faces)
     if not faults:
         subject = f"Unwrapped {faces}" if pinned_faces else "Unwrapped"

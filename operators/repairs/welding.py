@@ -73,7 +73,7 @@ def _corner_targets(mesh: Mesh, target: Array) -> Array:
 
 
 def _prepare(edit: MeshEdit, targets: dict[str, Array], subject: str) -> Steps[list[BMVert]]:
-    """See to the values and the shading. Returns the vertices whose fans will change."""
+    """Before a merge, keep the marks and the shading. Returns the vertices whose fans change."""
     edit.check_can_add()
     fans = yield from stage(keep_shading_apart(edit, targets), 0, 0.4)
     yield from stage(merge_values(edit, read_mergeable(edit), targets, subject), 0.4, 1)

@@ -10,5 +10,11 @@
   names what a file cannot hold.
 - Import only: `new_blocks` takes back a failed or cancelled import.
 
-`geometry`, `lengths` and `uvs` serve the other operators too.
+The other operators use:
+
+- Reading: `geometry` and `lengths`; `shown` and `cage` for a posed or modified mesh.
+- UVs: `uvs`, `blender_unwrap`, and `textured` for the images that lie on a map.
+- Changing topology: `editing`, with `holders`, `bindings` and `set_aside`. `merged_values` and
+  `edited_normals` keep data through a fix, and `patches` and `cap_corners` close handles.
+- Lay Flat: `flat_arrows`.
 """

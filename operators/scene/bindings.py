@@ -19,7 +19,7 @@ _DEFORMER_DOMAINS = {
 
 
 class Binding(NamedTuple):
-    """It is lost, with this `warning`, if the count of one of its `domains` changes."""
+    """A bound modifier: the warning to give if one of these domains gains or loses elements."""
 
     warning: str
     domains: tuple[str, ...]

@@ -36,7 +36,7 @@ def unwrap(mesh: bpy.types.Mesh, positions: Array, seams: Array) -> Array:
 
 
 def _keep_only_map(copy: Any, name: str) -> None:
-    """Leave it this map alone, under a short name: Edit Mode loses the values of a long one."""
+    """Remove all other maps, and rename this one: Edit Mode loses a map with a long name."""
     uvs, pins = read_uvs(copy, name), read_pins(copy, name)
     while copy.uv_layers:
         copy.uv_layers.remove(copy.uv_layers[0])

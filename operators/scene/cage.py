@@ -27,7 +27,7 @@ def cage_of(obj: Any, positions: Array) -> Array:
 
 
 def _mixed(keys: Any) -> Array:
-    """From the first key, which Blender shows even where the mesh's vertices differ."""
+    """The mix of the keys. Like Blender, it starts at the reference key, not at the vertices."""
     active = [key for key in keys.key_blocks[1:] if key.value and not key.mute]
     offsets = (
         key.value * (read_key_positions(key) - read_key_positions(key.relative_key))

@@ -120,9 +120,10 @@ class CollectionReader:
         ]
 
     def _show_as_elsewhere(self) -> dict[Any, set[str]]:
-        """Put into the scene's own collection what only a collection that is not stored shows.
+        """Keep objects visible that only a collection outside the export shows.
 
-        Returns, for each such object, the ways in which it is hidden all the same.
+        Each is linked to the scene's own collection too. Returns, for each of them, which of
+        "hide" and "hide_render" still apply.
         """
         stored: dict[int | None, set[str]] = {None: set()}
         # A collection, and the flags that it inherits in one of its places.

@@ -37,10 +37,10 @@ def keep_fans_apart(edit: MeshEdit, edges: Iterable[BMEdge]) -> None:
 
 
 def keep_shading_apart(edit: MeshEdit, targets: dict[str, Array]) -> Steps[list[BMVert]]:
-    """Before edges merge: mark those sharp that the shading needs so.
+    """Before edges merge, mark them sharp where the merge would change the shading.
 
-    `targets` is as for `merge_values`. Returns the vertices whose fans change all the same. If
-    there are any, `restore_normals` must follow.
+    `targets` is as for `merge_values`. Returns the vertices whose fans change despite these marks.
+    If there are any, call `restore_normals` after the merge.
     """
     mesh, bm, target = edit.geometry, edit.bm, targets["EDGE"]
     welded = targets.get("POINT", indices(len(mesh.positions)))

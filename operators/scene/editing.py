@@ -50,7 +50,8 @@ class MeshEdit:
     original  `geometry` as of the start
     held      by hook or child object: its vertices
     groups    the names of the vertex groups
-    basis     the shape layer whose edits Blender has yet to pass on to the other keys, or ""
+    basis     the reference key's name if it is being edited in Edit Mode, else "". Blender adds
+              that key's motion to the other keys only when Edit Mode ends.
     warnings  what the edit could not keep, in sentences for the artist
     marked    how many edges it marked sharp, so that the shading stays
     """
@@ -95,7 +96,7 @@ class MeshEdit:
         return [each.warning for each in self._bindings if changed.intersection(each.domains)]
 
     def shape_layers(self) -> list[Any]:
-        """The layers that hold other positions for the vertices: the shape keys, and `own`."""
+        """All layers that hold positions for the vertices: the shape keys and `own_positions`."""
         return [*self.bm.verts.layers.shape.values(), *self.own_positions()]
 
     def own_positions(self) -> list[Any]:
@@ -190,7 +191,7 @@ class MeshEdit:
 
     def _replace_mesh(self, mesh: bpy.types.Mesh) -> None:
         held, keys = self._held_indices(), mesh.shape_keys
-        # Blender adds the reference key's motion to relative keys, and even a zero changes -0.
+        # Blender would add the reference key's motion to relative keys, turning -0.0 into 0.0.
         if is_relative := keys and keys.use_relative:
             keys.use_relative = False
         self.bm.to_mesh(mesh)
@@ -246,7 +247,7 @@ class MeshEdit:
 
 
 def _copy_uv_selection(source: Any, target: Any) -> None:
-    """In Blender 5 it is no layer, and is lost when a mesh is added to an existing BMesh."""
+    """Blender 5 does not keep the UV selection in a layer, so `BMesh.from_mesh` loses it."""
     if not hasattr(source, "uv_select_sync_valid"):
         return
     for old, new in zip(source.faces, target.faces, strict=True):

@@ -146,7 +146,7 @@ class Evaluation:
         return bool(obj.evaluated_get(self.depsgraph).is_evaluated and not is_stale)
 
     def _stopped_simulations(self) -> dict[Any, bool]:
-        """For each, whether the present frame may be out of reach."""
+        """The simulated objects that are stopped, each with whether it may lack this frame."""
         return {
             obj: self._is_edited(obj) or lacks_frames(obj) or has_simulation_zone(obj)
             for obj in bpy.data.objects

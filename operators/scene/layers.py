@@ -23,7 +23,7 @@ LAYER_SETTINGS = (
 )
 # Not "exclude": a collection can be included although the one above it is not.
 _INHERITED = ("hide_viewport", "hide_render", "hide", "holdout", "indirect_only")
-# For the viewport and for renders: the flag that hides from it alone, and all that hide from it.
+# The flags that hide a collection in the viewport ("hide"), and in renders ("hide_render").
 _WAYS_TO_HIDE = {
     "hide": {"exclude", "hide", "hide_viewport"},
     "hide_render": {"exclude", "hide_render"},

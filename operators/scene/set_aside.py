@@ -19,7 +19,7 @@ _STAND_IN = "Schnyder stand-in"
 
 
 class SetAside(NamedTuple):
-    """`matrices` is None if only the name is replaced. Else the stand-in counts them from 1."""
+    """An attribute that is renamed, or whose `matrices` are replaced by their numbers, from 1."""
 
     name: str
     stand_in: str

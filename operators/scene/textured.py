@@ -8,7 +8,7 @@ import bpy
 from ...core.interchange import quoted
 from .holders import users_of
 
-# The nodes of groups that enclose a node, from the outermost.
+# The group nodes that a node lies inside, outermost first.
 Groups = tuple[Any, ...]
 
 
@@ -18,7 +18,7 @@ def images_on_map(mesh: bpy.types.Mesh, name: str, slots: set[int]) -> set[str]:
     Only the materials in these slots count. Blender draws a face with the last slot if its own is
     missing.
     """
-    # Whatever names no map reads the one that renders.
+    # A node or modifier that names no map, "", reads the map that is active for rendering.
     names = {name, ""} if mesh.uv_layers[name].active_render else {name}
     users: list[Any] = users_of(mesh)
     materials = {

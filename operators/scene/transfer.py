@@ -100,7 +100,7 @@ def import_steps(
 
 
 def _import_refusal(data: bytes) -> list[str]:
-    """So that the author learns of it, and not only whoever gets the file."""
+    """A warning if an import would refuse the file for its size, so that the author knows."""
     try:
         check_footprint(data)
     except FormatError as error:

@@ -105,7 +105,7 @@ def _hide_at_once(objects: list[Any]) -> None:
 
 @contextmanager
 def _selectable(objects: list[Any]) -> Iterator[None]:
-    """For the while, they are enabled and in a collection that is shown."""
+    """Within this, the objects are enabled and in a visible collection."""
     root, shown = bpy.context.scene.collection, bpy.data.collections.new("Schnyder scratch")
     flags = {name: [getattr(obj, name) for obj in objects] for name in _UNSELECTABLE}
     try:

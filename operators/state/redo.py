@@ -1,6 +1,6 @@
 """Keep the sidebar's settings right when an operator runs again from the redo panel.
 
-Blender first undoes all that happened since the operator ran, and the settings are part of that.
+A redo starts with an undo, which also takes back any change to the settings since the first run.
 """
 
 from typing import Any
@@ -36,7 +36,7 @@ def _apply(values: dict[str, Any]) -> None:
 
 
 def _values(group: Any) -> dict[str, Any]:
-    """Its plain properties, less the hidden ones and one that is derived from another."""
+    """The values of its properties, except hidden ones and the derived `shortest_count`."""
     return {
         each.identifier: getattr(group, each.identifier)
         for each in group.bl_rna.properties

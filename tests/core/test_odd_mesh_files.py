@@ -1,6 +1,5 @@
 """OBJ, MTL, PLY and STL as other programs write them, whole or cut short."""
 
-
 import numpy as np
 import pytest
 from mesh_files import CORNERS, FACES, ORDERS, binary_stl, ply_file, tetrahedron

@@ -159,7 +159,7 @@ def write_image(
 
 
 def _write_color_space(image: Any, name: str, warnings: Warnings) -> None:
-    # Blender 5 has a name for the working space, which before was always this one.
+    # "scene_linear" is Blender 5's name for the working space. In Blender 4 that is Linear Rec.709.
     for candidate in (name, "Linear Rec.709") if name == "scene_linear" else (name,):
         with suppress(TypeError):
             image.colorspace_settings.name = candidate

@@ -17,7 +17,7 @@ MOST_POINTS = 256
 MOST_LEVELS = 32
 MOST_EXPANDED = 100_000
 MOST_IN_FILE = 100_000
-# A group's node takes as much memory as one more node for about this many sockets.
+# On a group node, about this many sockets take as much memory as one node.
 _ITEMS_A_NODE = 16
 
 
